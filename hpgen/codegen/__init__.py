@@ -1,0 +1,1 @@
+"""Expressions to ordered assignments, and those to C and Python text."""

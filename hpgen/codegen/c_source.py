@@ -1,0 +1,120 @@
+"""A spec's C files: one for each kernel, so that each can be written and compiled when first needed."""
+
+import re
+from functools import cached_property
+from importlib import resources
+from typing import Any
+
+import sympy as sp
+
+from hpgen.codegen.lowering import to_double
+from hpgen.codegen.routines import Routine, RoutineWriter
+from hpgen.codegen.schemes import schemes_for
+from hpgen.derive.calculus import delayed_state, jacobian
+from hpgen.derive.trees import size, symbols_of
+from hpgen.spec import TIME, Spec
+from hpgen.templating import environment
+from hpgen.text import one_line
+
+
+def _comment(text: str) -> str:
+    """Text that can neither end a C comment, open one, nor form a trigraph."""
+    return re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)|(?<=\\)$", " ", one_line(text))
+
+
+_TEMPLATES = environment(
+    "hpgen.codegen", {"comment": _comment, "remark": lambda text: f" /* {_comment(text)} */" if text else ""}
+)
+
+
+def equation_lines(spec: Spec) -> list[str]:
+    """The model as its author typed it."""
+    left = "{}(t + 1)" if spec.discrete else "d{}/dt"
+    lines = [f"{left.format(variable)} = {text}" for variable, text in zip(spec.state, spec.texts, strict=True)]
+    return lines + [f"{definition.head} = {definition.text}" for definition in spec.definitions]
+
+
+class CSource:
+    def __init__(self, spec: Spec) -> None:
+        self.spec, self.writer = spec, RoutineWriter(spec)
+        self.schemes = {name: scheme for name, scheme in schemes_for(spec).items() if not scheme.refusal(spec)}
+
+    def headers(self) -> dict[str, str]:
+        """What every unit includes, by path within the generated package."""
+        spec = self.spec
+        support = resources.files("hpgen.codegen") / "support"
+        files = {f"support/{item.name}": item.read_text("utf-8") for item in support.iterdir()}
+        history = [variable.symbol if variable.history is None else variable.history for variable in spec.variables]
+        files["support/model.h"] = self._render(
+            "model.h.j2",
+            lags=self.writer.rare("model_lags", spec.lags, list(map(str, spec.lags))),
+            history=self.writer.rare("model_history", history, self._labels("{}")),
+        )
+        files[f"{spec.name}.h"] = self._render("header.h.j2")
+        return dict(sorted(files.items()))
+
+    def unit(self, name: str) -> str:
+        """The text of NAME.c, for start, rhs, jacobian or one of the schemes."""
+        spec, rare = self.spec, self.writer.rare
+        if name == "start":
+            initial = [variable.initial for variable in spec.variables]
+            return self._render("start.c.j2", routine=rare("model_initial", initial, self._labels("{}")))
+        if name == "rhs":
+            labels = self._labels("next {}" if spec.discrete else "d{}/dt")
+            routine, summary = rare("model_rhs", spec.skeleton, labels), "The right-hand side."
+        elif name == "jacobian":
+            routine, summary = self._jacobian(), "The Jacobians."
+        else:
+            scheme = self.schemes[name]
+            routine = self.writer.hot(f"{name}_formulas", scheme.formulas(spec), self._labels(scheme.label))
+            return self._render(scheme.template, unit=name, routine=routine, summary=scheme.summary)
+        return self._render("pointwise.c.j2", unit=name, routine=routine, summary=summary)
+
+    def _jacobian(self) -> Routine:
+        spec = self.spec
+        entries: list[sp.Expr] = []
+        labels = []
+        for columns in (spec.state, *(delayed_state(spec, lag) for lag in spec.lags)):
+            entries += [entry for row in jacobian(spec.skeleton, columns) for entry in row]
+            labels += [f"equation of {row} by {column}" if column else "" for row in spec.state for column in columns]
+        return self.writer.rare("model_jacobian", entries, labels)
+
+    def _labels(self, pattern: str) -> list[str]:
+        return [pattern.format(variable.name) for variable in self.spec.variables]
+
+    def _render(self, template: str, **values: Any) -> str:
+        return _TEMPLATES.get_template(template).render(model=self._model, **values)
+
+    @cached_property
+    def _model(self) -> dict[str, Any]:
+        spec = self.spec
+        delayed = list(dict.fromkeys(delay.variable for delay in spec.delays))
+        inputs = {"STATE": spec.state, "PAST": self.writer.past, "NOISE": spec.noise, "PARAMETER": spec.defaults}
+        abouts = {quantity.symbol: quantity.about for quantity in (*spec.variables, *spec.parameters)}
+        return {
+            "name": spec.name,
+            "title": spec.title or spec.name,
+            "equations": equation_lines(spec),
+            "legend": [
+                f"{macro}({index}) is {symbol}{', ' if abouts.get(symbol) else ''}{abouts.get(symbol, '')}"
+                for macro, symbols in inputs.items()
+                for index, symbol in enumerate(symbols)
+            ],
+            "sizes": {"VARIABLES": spec.state, "PARAMETERS": spec.defaults, "LAGS": spec.lags, "NOISES": spec.noise},
+            "defaults": {parameter.name: repr(to_double(parameter.value)) for parameter in spec.parameters},
+            "methods": {name: scheme.summary for name, scheme in self.schemes.items()},
+            "discrete": spec.discrete,
+            "noisy": bool(spec.noise),
+            "forced": any(TIME in symbols_of(equation) for equation in spec.equations),
+            "nonnegative": [variable.domain != "real" for variable in spec.variables],
+            "delay_lags": [spec.lags.index(delay.lag) for delay in spec.delays],
+            "delay_columns": [delayed.index(delay.variable) for delay in spec.delays],
+            "delayed_variables": [spec.state.index(variable) for variable in delayed],
+            "block": _vectors_in_block(spec),
+        }
+
+
+def _vectors_in_block(spec: Spec) -> int:
+    """A large model has independent work enough within one step, and copies of it only slow the compiler."""
+    work = sum(map(size, spec.equations))
+    return 4 if work <= 200 and len(spec.state) <= 4 else 2 if work <= 500 and len(spec.state) <= 8 else 1

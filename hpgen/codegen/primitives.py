@@ -1,0 +1,22 @@
+"""Functions that kernels have and specs do not. sympy knows nothing of them, so it leaves them as written."""
+
+from typing import Any
+
+import sympy as sp
+
+UNDEFINED = sp.Symbol("not a number")
+
+
+class expm1(sp.Function):
+    pass
+
+
+class log1p(sp.Function):
+    pass
+
+
+class Fallback(sp.Function):
+    """The first argument, or the second where that is NaN. Only the first is on the hot path."""
+
+    def _sympystr(self, printer: Any) -> str:
+        return printer.parenthesize(self.args[0], sp.printing.precedence.PRECEDENCE["Mul"], strict=True)

@@ -1,0 +1,53 @@
+"""Derivatives and Jacobians."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import sympy as sp
+
+from hpgen.derive.trees import symbols_of
+from hpgen.spec import Spec
+from hpgen.spec.branches import WHERE, Branching
+
+
+@lru_cache(200_000)
+def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    """As `sympy.diff`, but x^n gives n x^(n-1), which is defined at 0, and shared subtrees are done once."""
+    if symbol not in symbols_of(expression):
+        return sp.S.Zero
+    if expression.is_Symbol:
+        return sp.S.One
+    parts = expression.args
+    if expression.is_Add:
+        return sp.Add(*(derivative(part, symbol) for part in parts))
+    if expression.is_Mul:
+        changing = (i for i, part in enumerate(parts) if symbol in symbols_of(part))
+        return sp.Add(*(sp.Mul(*parts[:i], derivative(parts[i], symbol), *parts[i + 1 :]) for i in changing))
+    if expression.is_Pow:
+        base, exponent = parts
+        by_base = exponent * derivative(base, symbol) * base ** (exponent - 1)
+        by_exponent = derivative(exponent, symbol)
+        return by_base if by_exponent == 0 else by_base + expression * sp.log(base) * by_exponent
+    if isinstance(expression, Branching):
+        left, right, chosen, other = expression.parts(*parts)
+        return WHERE[expression.relation](left, right, derivative(chosen, symbol), derivative(other, symbol))
+    if isinstance(expression, sp.exp | sp.log | sp.sin | sp.cos | sp.tan | sp.tanh):
+        return expression.fdiff() * derivative(parts[0], symbol)
+    return expression.diff(symbol)
+
+
+def jacobian(equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol | None]) -> list[list[sp.Expr]]:
+    """A column of None is a column of zeros."""
+    return [[sp.S.Zero if by is None else derivative(equation, by) for by in symbols] for equation in equations]
+
+
+def delayed_state(spec: Spec, lag: sp.Expr) -> list[sp.Symbol | None]:
+    """The symbol of each variable `lag` ago, or None where the equations do not use it."""
+    symbols = {delay.variable: delay.symbol for delay in spec.delays if delay.lag == lag}
+    return [symbols.get(variable) for variable in spec.state]
+
+
+def diffusion(spec: Spec) -> list[list[sp.Expr]]:
+    """The strength of each noise source (column) in each equation (row), with the sources at 0."""
+    silence = dict.fromkeys(spec.noise, sp.S.Zero)
+    return [[entry.xreplace(silence) for entry in row] for row in jacobian(spec.equations, spec.noise)]

@@ -1,0 +1,30 @@
+"""Questions about expression trees, answered once for each shared subtree."""
+
+from collections.abc import Iterable, Mapping
+from functools import lru_cache
+
+import sympy as sp
+
+_REMEMBERED = 200_000
+
+
+@lru_cache(_REMEMBERED)
+def symbols_of(expression: sp.Expr) -> frozenset[sp.Symbol]:
+    if expression.is_Symbol:
+        return frozenset([expression])
+    return frozenset().union(*map(symbols_of, expression.args))
+
+
+@lru_cache(_REMEMBERED)
+def size(expression: sp.Expr) -> int:
+    return 1 + sum(map(size, expression.args))
+
+
+def by_name(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
+    """A set in an order that does not depend on the hash seed."""
+    return sorted(symbols, key=lambda symbol: symbol.name)
+
+
+def assumed_symbols(domains: Mapping[sp.Symbol, str]) -> dict[sp.Symbol, sp.Symbol]:
+    """For each plain symbol, one of the same name that knows its domain."""
+    return {symbol: sp.Symbol(symbol.name, **{domain: True}) for symbol, domain in domains.items()}

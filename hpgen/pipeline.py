@@ -1,0 +1,43 @@
+"""The whole way from a spec to a model, or to a generated package."""
+
+import os
+from pathlib import Path
+
+from hpgen.model import Model
+from hpgen.package import SPEC, generated_files, write_package
+from hpgen.sources import Sources
+from hpgen.spec_text import SpecSource, spec_text
+
+
+def load(spec: SpecSource) -> Model:
+    """The model of a spec, given as a path or a dict. It is compiled into the user's cache."""
+    return _compiled(Sources(spec_text(spec)))
+
+
+def build(spec: SpecSource, out: str | os.PathLike[str] = "generated", *, pdf: bool = False) -> Path:
+    """Write the package OUT/NAME, with its Python module, C source and report, and give its path."""
+    sources = Sources(spec_text(spec))
+    description = sources.description()
+    folder = Path(out) / description.name
+    generated_files(folder)
+
+    schemes = [method for method, refusal in description.methods.items() if not refusal]
+    files = sources.c_files(("start", "rhs", "jacobian", *schemes))
+    files["__init__.py"] = sources.python_module()
+    files[SPEC] = sources.text.text
+    _compiled(sources)
+    files["report.tex"] = sources.report()
+
+    # Nothing is written until every stage has passed, so a failure leaves the last build whole.
+    write_package(folder, description, files)
+    if pdf:
+        from hpgen.tex import make_pdf
+
+        make_pdf(folder / "report.tex")
+    return folder
+
+
+def _compiled(sources: Sources) -> Model:
+    model = Model(sources)
+    model._kernels.library("start")
+    return model

@@ -1,0 +1,60 @@
+"""The points of a run: broadcast parameters and initial values, handed out a chunk at a time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hpgen.errors import InputError
+from hpgen.runtime.arguments import Floats, Values, common_shape, named, parameter_values, rows, whole_number
+from hpgen.runtime.kernels import Kernels
+
+_MAX_CHUNK_VALUES = 2**18
+
+
+@dataclass(frozen=True)
+class Chunk:
+    parameters: Floats
+    initial: Floats
+    paths: NDArray[np.int64]
+
+
+class Batch:
+    def __init__(self, kernels: Kernels, params: Values | None, initial: Values | None, paths: int | None) -> None:
+        description = kernels.description
+        self.kernels = kernels
+        self.params = parameter_values(params, description)
+        self.initial = named("initial", initial, description, variables=True)
+        self.paths = None if paths is None else whole_number("paths", paths, 1)
+        self.grid = common_shape(self.params | self.initial)
+        self.shape = self.grid if self.paths is None else (*self.grid, self.paths)
+        self.size = math.prod(self.shape)
+        self.largest_chunk = max(1, _MAX_CHUNK_VALUES // (len(self.params) + len(description.variables)))
+
+    def chunk(self, start: int, stop: int) -> Chunk:
+        paths = self.paths or 1
+        grid_point, path = np.divmod(np.arange(start, stop, dtype=np.int64), paths)
+        first, last = start // paths, (stop - 1) // paths + 1
+        parameters = rows(list(self.params.values()), self.grid, first, last)
+        initial = self.kernels.start(parameters)[0]
+        names = self.kernels.description.variable_names
+        initial[:, [names.index(name) for name in self.initial]] = rows(list(self.initial.values()), self.grid, first, last)
+        if paths > 1:
+            parameters, initial = parameters[grid_point - first], initial[grid_point - first]
+        return Chunk(parameters, initial, path)
+
+    def longest_lag(self) -> float:
+        """Checks every lag of every point on the way."""
+        description, longest = self.kernels.description, 0.0
+        shape = common_shape(self.params)
+        points = math.prod(shape) if description.lags else 0
+        for start in range(0, points, self.largest_chunk):
+            parameters = rows(list(self.params.values()), shape, start, min(points, start + self.largest_chunk))
+            for name, lags in zip(description.lags, self.kernels.start(parameters)[1].T, strict=True):
+                if (bad := lags[~np.isfinite(lags) | (lags < 0)]).size:
+                    raise InputError(f"the lag {name} is {bad[0]:g}: a lag must be finite, and 0 or more")
+                if description.discrete and (bad := lags[abs(lags - lags.round()) > 1e-12 * lags]).size:
+                    raise InputError(f"the lag {name} is {bad[0]:.15g}: a map needs whole generations")
+                longest = max(longest, lags.max())
+        return longest

@@ -1,0 +1,64 @@
+"""A model's compiled functions, each loaded when first needed."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from hpgen.errors import HpgenError, InputError
+from hpgen.native.library import Library, Recipe, load_library
+from hpgen.runtime.arguments import Floats
+from hpgen.runtime.description import Description
+
+_PROTOTYPE = re.compile(r"^(?:int|void) hpgen_(\w+)\(.*?\);", re.MULTILINE | re.DOTALL)
+_NOT_DECLARATIONS = re.compile(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif|^#[^\n]*", re.MULTILINE | re.DOTALL)
+
+
+def pointer(library: Library, array: np.ndarray, ctype: str = "double") -> Any:
+    """The caller keeps the array alive."""
+    return library.ffi.cast(f"{ctype} *", array.__array_interface__["data"][0])
+
+
+def check(library: Library, result: int) -> None:
+    if result == library.lib.HPGEN_NO_MEMORY:
+        raise HpgenError("a kernel ran out of memory: use fewer threads, a shorter lag or a larger dt")
+    if result not in (library.lib.HPGEN_DONE, library.lib.HPGEN_STOPPED):
+        raise InputError(f"a kernel refused its arguments (code {result} of the model's C header)")
+
+
+def start_of(library: Library, parameters: Floats, variables: int, lags: int) -> tuple[Floats, Floats]:
+    """The spec's initial state and the lags, for each row of parameters."""
+    count = len(parameters)
+    initial, values = np.empty((count, variables)), np.empty((count, lags))
+    arrays = (pointer(library, array) for array in (parameters, initial, values))
+    check(library, library.lib.hpgen_start([count], *arrays))
+    return initial, values
+
+
+class Kernels:
+    def __init__(self, description: Description, c_files: Callable[[tuple[str, ...]], dict[str, str]]) -> None:
+        self.description, self._c_files = description, c_files
+        self._recipes: dict[tuple[str, ...], Recipe] = {}
+        self._libraries: dict[str, Library] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Kernels, (self.description, self._c_files)
+
+    def recipe(self, unit: str) -> Recipe:
+        # What nearly every use needs is one library, since starting the compiler costs more than the code.
+        usual = ("start", "rhs", self.description.default_method)
+        units = usual if unit in usual else (unit,)
+        if units not in self._recipes:
+            files = self._c_files(units)
+            header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
+            self._recipes[units] = Recipe(files, _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header))
+        return self._recipes[units]
+
+    def library(self, unit: str) -> Library:
+        if unit not in self._libraries:
+            self._libraries[unit] = load_library(self.recipe(unit))
+        return self._libraries[unit]
+
+    def start(self, parameters: Floats) -> tuple[Floats, Floats]:
+        return start_of(self.library("start"), parameters, len(self.description.variables), len(self.description.lags))

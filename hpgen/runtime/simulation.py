@@ -1,0 +1,70 @@
+"""`simulate`, from checked arguments to its record."""
+
+import numpy as np
+
+from hpgen.errors import InputError
+from hpgen.runtime.adaptive import IMPLICIT_METHODS, Adaptive
+from hpgen.runtime.arguments import number, step_count, whole_number
+from hpgen.runtime.batch import Batch
+from hpgen.runtime.memory import require_room
+from hpgen.runtime.results import Run
+from hpgen.runtime.scheduler import Resources, Work, run_batch
+from hpgen.runtime.status import readable_status, warn_of
+from hpgen.runtime.stepping import SCIPY_METHODS, Scheme, Stepping
+
+_TOLERANCES = {"rtol": 1e-8, "atol": 1e-12}
+_STATUS_BYTES = 100
+
+
+def simulate(
+    batch: Batch, scheme: Scheme, resources: Resources, until: float, every: int, tolerances: dict[str, float | None]
+) -> Run:
+    kernels = batch.kernels
+    description = kernels.description
+    names = description.variable_names
+    steps = step_count("until", until, scheme.dt, description.discrete)
+    every = whole_number("every", every, 1)
+    samples = steps // every + 1
+    size = 8.0 * samples * (batch.size * len(names) + 1) + _STATUS_BYTES * batch.size
+    require_room("the result", size, "keep fewer steps with every=, or run fewer points at a time")
+    given = {name: number(name, value, positive=True) for name, value in tolerances.items() if value is not None}
+    work: Work
+    if scheme.method in SCIPY_METHODS:
+        work = _adaptive(batch, scheme, steps, every, _TOLERANCES | given)
+        # The solvers hold the GIL, and LSODA is not thread-safe in every scipy.
+        resources = Resources(1, resources.executor, resources.progress)
+    elif given:
+        raise InputError(f"{scheme.method} takes fixed steps: {' and '.join(given)} is for methods such as LSODA")
+    else:
+        scheme.require_ring(batch, steps, resources.threads)
+        kernels.library(scheme.method)
+        work = Stepping(kernels.recipe(scheme.method), scheme, len(names), steps, 0, every)
+    out, raw_status = run_batch(work, batch, resources)
+    counted = np.arange(0, steps + 1, every)
+    run = Run(
+        model=description,
+        t=counted if description.discrete else counted * scheme.dt,
+        values={name: out[:, index].reshape(*batch.shape, samples) for index, name in enumerate(names)},
+        status=readable_status(raw_status.reshape(batch.shape), names),
+        params=batch.params,
+        initial=batch.initial,
+        paths=batch.paths,
+        method=scheme.method,
+        dt=scheme.dt,
+        seed=scheme.seed,
+        boundary=scheme.boundary,
+    )
+    warn_of(run.status)
+    return run
+
+
+def _adaptive(batch: Batch, scheme: Scheme, steps: int, every: int, options: dict[str, float]) -> Adaptive:
+    kernels = batch.kernels
+    if scheme.boundary:
+        raise InputError(f'{scheme.method} cannot apply a boundary: use method="rk4" or "euler"')
+    if kernels.description.forced:
+        # A long step could pass over a pulse without seeing it.
+        options = options | {"max_step": scheme.dt}
+    jacobian = kernels.recipe("jacobian") if scheme.method in IMPLICIT_METHODS else None
+    nonnegative = tuple(variable.domain != "real" for variable in kernels.description.variables)
+    return Adaptive(kernels.recipe("rhs"), jacobian, scheme.method, options, nonnegative, steps, every, scheme.dt)

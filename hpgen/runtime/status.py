@@ -1,0 +1,60 @@
+"""What happened to each point of a run."""
+
+import sys
+import warnings
+
+import numpy as np
+
+from hpgen.errors import StatusWarning
+
+RAW_STATUS = np.dtype([("time", "f8"), ("nonfinite_time", "f8"), ("kind", "i4"), ("variable", "i4")])
+"""`hpgen_status` of the C header."""
+
+KINDS = ("ok", "negative", "overflow", "undefined", "absorbed", "reflected", "failed")
+_HARMLESS = np.isin(KINDS, ("ok", "absorbed", "reflected"))
+_EVENTS = {
+    "negative": "went negative",
+    "overflow": "overflowed",
+    "undefined": "became NaN",
+    "failed": "defeated the solver",
+}
+
+
+def readable_status(raw: np.ndarray, variables: tuple[str, ...]) -> np.recarray:
+    names = np.array([*variables, ""])
+    fields = [("ok", "?"), ("kind", "U9"), ("time", "f8"), ("variable", names.dtype), ("nonfinite_time", "f8")]
+    status = np.empty(raw.shape, fields)
+    status["ok"], status["kind"] = _HARMLESS[raw["kind"]], np.array(KINDS)[raw["kind"]]
+    status["time"], status["nonfinite_time"] = raw["time"], raw["nonfinite_time"]
+    status["variable"] = names[raw["variable"]]
+    return status.view(np.recarray)
+
+
+def summary(status: np.recarray) -> str:
+    """One sentence on the points that are not ok; empty if all are."""
+    marked = status.reshape(-1)[~status["ok"].reshape(-1)]
+    parts = []
+    for kind, event in _EVENTS.items():
+        if (found := marked[marked["kind"] == kind]).size:
+            first = found[found["time"].argmin()]
+            when = f"{first['variable']} at t = {first['time']:g}".strip()
+            who = "the orbit" if status.size == 1 else f"{found.size:,} of {status.size:,} points"
+            parts.append(f"{who} {event} ({'first ' * (found.size > 1)}{when})")
+    if later := np.isfinite(marked["nonfinite_time"][marked["kind"] == "negative"]).sum():
+        parts.append("it later stopped being finite" if status.size == 1 else f"{later:,} negative ones later stopped being finite")
+    return "; ".join(parts)
+
+
+def warn_of(status: np.recarray) -> None:
+    if status["ok"].all():
+        return
+    mend = ', or choose boundary="absorb" or "reflect"' if (status["kind"] == "negative").any() else ""
+    warnings.warn(f"{summary(status)}: see .status{mend}", StatusWarning, stacklevel=_users_level())
+
+
+def _users_level() -> int:
+    """The warning names the caller's own line, beyond hpgen and any generated module."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and (frame.f_globals.get("__name__", "").startswith("hpgen.") or "_hpgen" in frame.f_globals):
+        frame, level = frame.f_back, level + 1
+    return level

@@ -1,0 +1,96 @@
+"""The text generated from one spec. Each piece is written when first needed, and then kept in the cache.
+
+sympy is imported only to write a piece, so a spec that was seen before opens without it.
+"""
+
+import hashlib
+import json
+from collections.abc import Callable
+from dataclasses import asdict
+from functools import cache, cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hpgen.native.cache import cached_file, digest
+from hpgen.runtime.description import Description
+from hpgen.spec_text import SpecText
+
+if TYPE_CHECKING:
+    from hpgen.codegen.c_source import CSource
+    from hpgen.derive import Derivation
+    from hpgen.spec import Spec
+
+
+@cache
+def _generator_fingerprint() -> str:
+    """Any change to hpgen's own files must outdate the text that it wrote before."""
+    root, content = Path(__file__).parent, hashlib.sha256()
+    for path in sorted(root.rglob("*")):
+        if path.suffix in (".py", ".j2", ".h"):
+            content.update(path.read_bytes())
+    return content.hexdigest()
+
+
+class Sources:
+    def __init__(self, text: SpecText, known: dict[str, Any] | None = None) -> None:
+        self.text, self._known = text, dict(known or {})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sources, (self.text, self._known)
+
+    @cached_property
+    def spec(self) -> "Spec":
+        from hpgen.spec import read_spec
+
+        return read_spec(self.text)
+
+    @cached_property
+    def derivation(self) -> "Derivation":
+        from hpgen.derive import Derivation
+
+        return Derivation(self.spec)
+
+    @cached_property
+    def _c_source(self) -> "CSource":
+        from hpgen.codegen.c_source import CSource
+
+        return CSource(self.spec)
+
+    def _piece(self, name: str, write: Callable[[], Any]) -> Any:
+        if name not in self._known:
+            key = digest(_generator_fingerprint(), self.text.text, self.text.default_name, name)
+            path = cached_file(f"text_{key}.json", lambda: json.dumps(write()).encode())
+            self._known[name] = json.loads(path.read_bytes())
+        return self._known[name]
+
+    def description(self) -> Description:
+        def write() -> dict[str, Any]:
+            from hpgen.codegen.describe import describe
+
+            return asdict(describe(self.spec))
+
+        return Description.from_json(self._piece("description", write))
+
+    def c_files(self, units: tuple[str, ...]) -> dict[str, str]:
+        """The headers and these units, by path within the generated package."""
+        files = dict(self._piece("headers", lambda: self._c_source.headers()))
+        return files | {f"{unit}.c": self._unit(unit) for unit in units}
+
+    def _unit(self, unit: str) -> str:
+        return self._piece(f"{unit}.c", lambda: self._c_source.unit(unit))
+
+    def python_module(self) -> str:
+        def write() -> str:
+            from hpgen.codegen.python_source import python_module
+
+            return python_module(self.spec, self.description())
+
+        return self._piece("module", write)
+
+    def report(self) -> str:
+        def write() -> str:
+            from hpgen.report import report_tex
+
+            return report_tex(self.derivation)
+
+        return self._piece("report", write)

@@ -1,0 +1,175 @@
+"""YAML text to entries that remember their lines, and the list that gathers a spec's problems.
+
+Every scalar stays text: YAML's own typing would read a variable called `no` as false, and round decimals.
+"""
+
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
+
+from hpgen.errors import Problem, SpecError, suggest
+from hpgen.spec.syntax import Fault, decimal_comma, normal_name
+from hpgen.spec_text import SpecText
+
+_MAX_DEPTH = 8
+_MAX_ENTRIES = 200_000
+_ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A key and its value. `kind` is text, list or map; `path` is how messages name the place."""
+
+    key: str
+    path: str
+    line: int
+    kind: str
+    text: str = ""
+    items: tuple["Entry", ...] = ()
+    typed: str = ""
+    """The lines of the file that hold a text, from `line` on."""
+
+    @property
+    def empty(self) -> bool:
+        return not self.items and self.text.strip() in ("", "~", "null")
+
+    def line_at(self, offset: int) -> int:
+        """The line of a character of the text, which YAML may have folded."""
+        wanted = len("".join(self.text[:offset].split()))
+        lines = self.typed.split("\n")
+        left = len("".join(self.text.split())) - wanted
+        for number in range(len(lines) - 1, 0, -1):
+            left -= len("".join(lines[number].split()))
+            if left <= 0 and lines[number].strip():
+                return self.line + number
+        return self.line
+
+
+class Problems:
+    """Gathers faults, so that a spec's author sees all of them at once."""
+
+    def __init__(self, source: SpecText) -> None:
+        self.file = source.file
+        self.found: list[Problem] = []
+
+    def at_line(self, line: int, cause: str, suggestion: str) -> None:
+        self.found.append(Problem(self.file or "spec", line if self.file else None, cause, suggestion))
+
+    def add(self, entry: Entry, cause: str, suggestion: str, offset: int = 0) -> None:
+        self.at_line(entry.line_at(offset), f"{entry.path}: {cause}" if entry.path else cause, suggestion)
+
+    @contextmanager
+    def within(self, entry: Entry) -> Iterator[None]:
+        try:
+            yield
+        except Fault as fault:
+            self.add(entry, fault.cause, fault.suggestion, fault.offset)
+
+    def error(self) -> SpecError:
+        return SpecError(sorted(dict.fromkeys(self.found), key=lambda problem: problem.line or 0))
+
+    def fields(self, entry: Entry, allowed: Sequence[str]) -> dict[str, Entry]:
+        """The entries of a map with fixed keys, in any case. No key is passed over in silence."""
+        found: dict[str, Entry] = {}
+        for before, item in zip((None, *entry.items), entry.items, strict=False):
+            key = item.key.lower()
+            if key in found:
+                self.add(item, f"{key} is given twice", "keep one")
+            elif key in allowed:
+                found[key] = item
+            elif before and item.empty and key[:1].isdigit() and before.text[-1:].isdigit():
+                fault = decimal_comma(before.text, key)
+                self.add(before, fault.cause, fault.suggestion)
+            elif ":" in key:
+                self.add(item, f"unknown key {item.key}", "put a space after the colon")
+            elif before and item.empty and before.line == item.line:
+                self.add(before, f'"{item.key}" is cut off by a comma', "put the whole text in quotes")
+            else:
+                self.add(item, f"unknown key {item.key}", suggest(item.key, allowed))
+        return found
+
+    def named(self, section: Entry | None, example: str) -> tuple[Entry, ...]:
+        """The entries of a section whose keys are the author's own names."""
+        if section is None or section.empty:
+            return ()
+        if section.kind != "map":
+            self.add(section, "expected one name on each line", f"write it as in `{example}`")
+            return ()
+        return section.items
+
+    def text(self, entry: Entry | None) -> str:
+        if entry is None or entry.empty:
+            return ""
+        if entry.kind != "text":
+            self.add(entry, f"expected text, not a {entry.kind}", "put it in quotes")
+        return entry.text.strip()
+
+    def choice(self, entry: Entry | None, choices: Sequence[str], default: str) -> str:
+        if entry is None:
+            return default
+        word = entry.text.strip().lower().replace("-", "").replace("ô", "o").replace("ō", "o")
+        if word in choices:
+            return word
+        self.add(entry, f"unknown choice {entry.text.strip() or '(nothing)'}", suggest(word, choices))
+        return default
+
+
+def read_document(source: SpecText, problems: Problems) -> Entry:
+    text = _ODD_SPACES.sub(" ", source.text).expandtabs(8)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            root = YAML(typ="safe", pure=True).compose(text)
+        if isinstance(root, MappingNode):
+            return _Converter(text).entry("", "", root, 1, 0)
+        problems.at_line(1, "this is not a spec", "give the keys time, variables, parameters and equations")
+    except MarkedYAMLError as error:
+        unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
+        mark = error.context_mark if unclosed else error.problem_mark
+        problems.at_line(mark.line + 1 if mark else 1, f"not valid YAML ({error.problem})", _yaml_mend(error))
+    except (YAMLError, ValueError, AssertionError) as error:
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
+        problems.at_line(line, f"not valid YAML ({str(error).splitlines()[0]})", "retype this line")
+    except (RecursionError, OverflowError):
+        problems.at_line(1, "the YAML nests too deeply, or its aliases repeat too much", "write it out flat")
+    raise problems.error()
+
+
+def _yaml_mend(error: MarkedYAMLError) -> str:
+    complaint = f"{error.context} {error.problem}"
+    if "mapping values" in complaint:
+        return "check the indentation, and put text that holds a colon in quotes"
+    if "flow" in complaint:
+        return "close each { and [, and put text that holds commas or brackets in quotes"
+    if "alias" in complaint:
+        return "a value cannot start with *"
+    if "escape" in complaint:
+        return "put text that holds a backslash in single quotes"
+    return "check the indentation, the quotes, and that a space follows each colon"
+
+
+class _Converter:
+    def __init__(self, text: str) -> None:
+        self.text, self.count = text, 0
+
+    def entry(self, key: str, path: str, node: Node, line: int, depth: int) -> Entry:
+        self.count += 1
+        if depth > _MAX_DEPTH or self.count > _MAX_ENTRIES:
+            raise OverflowError
+        if isinstance(node, ScalarNode):
+            typed = "\n" * (node.start_mark.line + 1 - line) + self.text[node.start_mark.index : node.end_mark.index]
+            return Entry(key, path, line, "text", node.value, typed=typed if node.value else "")
+        if not isinstance(node, MappingNode):
+            items = tuple(self.entry("", path, item, item.start_mark.line + 1, depth + 1) for item in node.value)
+            return Entry(key, path, line, "list", items=items)
+        entries = []
+        for name_node, value in node.value:
+            name = normal_name(name_node.value) if isinstance(name_node, ScalarNode) else "[...]"
+            inner = f"{path}.{name}" if path else name
+            entries.append(self.entry(name, inner, value, name_node.start_mark.line + 1, depth + 1))
+        return Entry(key, path, line, "map", items=tuple(entries))

@@ -1,0 +1,128 @@
+"""The frozen records that a spec is read into.
+
+Symbols here carry no assumptions, so sympy rewrites nothing that holds only within a domain.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+TIME = sp.Symbol("t")
+
+
+class Argument(sp.Symbol):
+    """A function definition's own argument, which differs from a declared name of the same spelling."""
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    domain: str
+    about: str
+    latex: str
+    range: tuple[float, float] | None
+
+    @property
+    def symbol(self) -> sp.Symbol:
+        return sp.Symbol(self.name)
+
+
+@dataclass(frozen=True)
+class Variable(Quantity):
+    initial: sp.Expr
+    """An expression of the parameters; most often a number."""
+    history: sp.Expr | None
+    """The past as an expression of time and the parameters; None holds the initial value."""
+
+
+@dataclass(frozen=True)
+class Parameter(Quantity):
+    value: sp.Expr
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str
+    arguments: tuple[Argument, ...]
+    about: str
+    latex: str
+    text: str
+    written: sp.Expr
+    """The body, with other definitions left as names."""
+    expanded: sp.Expr
+    """The body, with other definitions written out."""
+
+    @property
+    def head(self) -> sp.Expr:
+        return sp.Function(self.name)(*self.arguments) if self.arguments else sp.Symbol(self.name)
+
+
+@dataclass(frozen=True)
+class Delay:
+    """A variable at an earlier time, which stands in the equations as `symbol`."""
+
+    symbol: sp.Symbol
+    variable: sp.Symbol
+    lag: sp.Expr
+
+
+@dataclass(frozen=True)
+class Spec:
+    name: str
+    title: str
+    source: str
+    notes: str
+    time: str
+    calculus: str
+    variables: tuple[Variable, ...]
+    parameters: tuple[Parameter, ...]
+    definitions: tuple[Definition, ...]
+    """Each comes after those that it uses."""
+    noise: tuple[sp.Symbol, ...]
+    delays: tuple[Delay, ...]
+    texts: tuple[str, ...]
+    """The equations as typed, in the order of `variables`."""
+    written: tuple[sp.Expr, ...]
+    """The equations with definitions left as names."""
+    equations: tuple[sp.Expr, ...]
+    """The equations with definitions written out."""
+
+    @property
+    def discrete(self) -> bool:
+        return self.time == "discrete"
+
+    @cached_property
+    def state(self) -> tuple[sp.Symbol, ...]:
+        return tuple(variable.symbol for variable in self.variables)
+
+    @cached_property
+    def lags(self) -> tuple[sp.Expr, ...]:
+        return tuple(dict.fromkeys(delay.lag for delay in self.delays))
+
+    @cached_property
+    def defaults(self) -> dict[sp.Symbol, sp.Expr]:
+        return {parameter.symbol: parameter.value for parameter in self.parameters}
+
+    @cached_property
+    def domains(self) -> dict[sp.Symbol, str]:
+        declared = {quantity.symbol: quantity.domain for quantity in (*self.variables, *self.parameters)}
+        return declared | {delay.symbol: declared[delay.variable] for delay in self.delays}
+
+    @cached_property
+    def skeleton(self) -> tuple[sp.Expr, ...]:
+        """The equations with every noise source at 0."""
+        silence = dict.fromkeys(self.noise, sp.S.Zero)
+        return tuple(equation.xreplace(silence) for equation in self.equations)
+
+    def expand(self, expression: sp.Expr) -> sp.Expr:
+        """The expression with every definition written out."""
+        by_name = {definition.name: definition for definition in self.definitions}
+
+        def call(applied: AppliedUndef) -> sp.Expr:
+            definition = by_name[applied.name]
+            return definition.expanded.xreplace(dict(zip(definition.arguments, applied.args, strict=True)))
+
+        terms = {item.head: item.expanded for item in self.definitions if not item.arguments}
+        return expression.xreplace(terms).replace(lambda part: isinstance(part, AppliedUndef), call)
