@@ -117,4 +117,6 @@ class CSource:
 def _vectors_in_block(spec: Spec) -> int:
     """A large model has independent work enough within one step, and copies of it only slow the compiler."""
     work = sum(map(size, spec.equations))
-    return 4 if work <= 200 and len(spec.state) <= 4 else 2 if work <= 500 and len(spec.state) <= 8 else 1
+    if work <= 200 and len(spec.state) + len(spec.delays) <= 2:
+        return 4
+    return 2 if work <= 500 and len(spec.state) <= 8 else 1

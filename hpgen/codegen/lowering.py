@@ -1,14 +1,14 @@
 """sympy expressions to machine operations, with the factors and terms that do not vary gathered together."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import partial, reduce
 
 import sympy as sp
 
 from hpgen.codegen.graph import LIBRARY, Graph, Node
-from hpgen.codegen.primitives import UNDEFINED, Fallback
+from hpgen.codegen.primitives import STEP, UNDEFINED, Fallback
 from hpgen.derive.trees import symbols_of
 from hpgen.spec.branches import Absolute, Branching
 
@@ -94,6 +94,10 @@ class Lowering:
 
     def _sum(self, total: sp.Add) -> Node:
         products = [self._product(term) for term in self._gathered(total)]
+        if self._varies(total):
+            products = [
+                (negative, nodes if nodes[-1].varying else [self._finish((False, nodes))]) for negative, nodes in products
+            ]
         products.sort(key=lambda item: (max(node.ready for node in item[1]), len(item[1]), item[0]))
         result = self._finish(products[0])
         for negative, factors in products[1:]:
@@ -107,22 +111,52 @@ class Lowering:
         return result
 
     def _gathered(self, total: sp.Add) -> list[sp.Expr]:
-        """a x + b x as (a + b) x, and a x - a y as a (x - y), which is exactly 0 at x = y."""
+        """Fewer terms: a x + b x as (a + b) x, then a x - a y as a (x - y), which is exactly 0 at x = y."""
         if not self._varies(total):
             return list(total.args)
         coefficients = defaultdict(list)
-        for term in total.args:
-            fixed, varying = self._split(term)
-            coefficients[varying].append(fixed)
+        for fixed, varying in self._spread(total):
+            # Small increments are summed apart from the state that they are added to.
+            coefficients[varying, fixed.has(STEP)].append(fixed)
         terms, shared = [], defaultdict(list)
-        for varying, parts in coefficients.items():
+        for (varying, _), parts in coefficients.items():
             fixed = sp.Add(*parts)
             sign = -1 if not fixed.is_Add and fixed.could_extract_minus_sign() else 1
             if varying == 1 or sign * fixed == 1:
                 terms.append(_unexpanded(fixed, varying))
             else:
-                shared[sign * fixed].append(_unexpanded(sp.Integer(sign), varying))
-        return terms + [_unexpanded(fixed, sp.Add(*parts)) for fixed, parts in shared.items()]
+                shared[sign * fixed].append((sign, varying))
+        for fixed, members in shared.items():
+            if len({sign for sign, _ in members}) > 1:
+                terms.append(_unexpanded(fixed, sp.Add(*(_unexpanded(sp.Integer(s), v) for s, v in members))))
+            else:
+                terms += [_unexpanded(sign * fixed, varying) for sign, varying in members]
+        return self._factored(terms)
+
+    def _spread(self, total: sp.Add) -> list[tuple[sp.Expr, sp.Expr]]:
+        """Each term split, with the time step moved into the fixed factors of the drift's own terms."""
+        found = []
+        for fixed, varying in map(self._split, total.args):
+            inner = map(self._split, varying.args) if fixed == STEP and varying.is_Add else [(sp.S.One, varying)]
+            found += [(fixed * coefficient, rest) for coefficient, rest in inner]
+        return found
+
+    def _factored(self, terms: list[sp.Expr]) -> list[sp.Expr]:
+        """x (r - h y) for r x - h x y: growth is per head, so most sums have such a factor."""
+        factors = [self._removable(term) for term in terms]
+        common = Counter(symbol for symbols in factors for symbol in symbols).most_common(1)
+        if not common or common[0][1] < 2:
+            return terms
+        symbol = common[0][0]
+        rests = [sp.Mul(*(f for f in term.args if f != symbol)) for term, own in zip(terms, factors, strict=True) if symbol in own]
+        others = [term for term, own in zip(terms, factors, strict=True) if symbol not in own]
+        return [symbol * sp.Add(*rests), *self._factored(others)]
+
+    def _removable(self, term: sp.Expr) -> list[sp.Symbol]:
+        """The varying symbols that multiply a term, unless one alone keeps a quotient from overflowing."""
+        varying = list(filter(self._varies, term.args)) if term.is_Mul else []
+        divisors = sum(bool(factor.is_Pow and factor.exp.is_negative) for factor in varying)
+        return [factor for factor in varying if factor.is_Symbol] if len(varying) > 2 * divisors else []
 
     def _product(self, term: sp.Expr) -> Product:
         factors = sp.Mul.make_args(term)

@@ -4,7 +4,9 @@ from typing import Any
 
 import sympy as sp
 
+# The spaces keep these apart from every name that a spec can declare.
 UNDEFINED = sp.Symbol("not a number")
+STEP = sp.Symbol("time step")
 
 
 class expm1(sp.Function):

@@ -10,7 +10,7 @@ from itertools import combinations, product
 
 import sympy as sp
 
-from hpgen.codegen.routines import STEP
+from hpgen.codegen.primitives import STEP
 from hpgen.derive.calculus import derivative, diffusion
 from hpgen.derive.probe import vanishes
 from hpgen.derive.trees import symbols_of

@@ -32,22 +32,25 @@ class Recipe:
     declarations: str
 
     @cached_property
-    def key(self) -> str:
-        return digest(self.files, self.declarations)
+    def library(self) -> Library:
+        return _load(self)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Recipe, (self.files, self.declarations)
 
 
 _loaded: dict[str, Library] = {}
 _loading = threading.Lock()
 
 
-def load_library(recipe: Recipe) -> Library:
+def _load(recipe: Recipe) -> Library:
     import _cffi_backend
 
     compiler = find_compiler()
     suffix = importlib.machinery.EXTENSION_SUFFIXES[0]
     machine = platform.machine(), instruction_set(), platform.libc_ver(), suffix, _cffi_backend.__version__
     headers = _python_headers()
-    name = "hpgen_" + digest(recipe.key, compiler.command, compiler.identity, machine, bool(headers))
+    name = "hpgen_" + digest(recipe.files, recipe.declarations, compiler.command, compiler.identity, machine, bool(headers))
     if name not in _loaded:
         path = cached_file(name + suffix, lambda: _compile(recipe, compiler, name, headers))
         with _loading:
@@ -78,12 +81,13 @@ def _compile(recipe: Recipe, compiler: Compiler, name: str, headers: list[str]) 
 def _with_bindings(recipe: Recipe, name: str, source: str) -> str:
     import io
 
-    from cffi import FFI
+    from cffi import FFI, recompiler
 
     builder, text = FFI(), io.StringIO()
     builder.cdef(recipe.declarations)
     builder.set_source(name, source)
-    builder.emit_c_code(text)
+    # FFI.emit_c_code does the same, but prints to standard output, where a table may be going.
+    recompiler.make_c_source(builder, name, source, text)
     return text.getvalue()
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hpgen.native.library import Recipe, load_library
+from hpgen.native.library import Recipe
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk
 from hpgen.runtime.kernels import check, pointer
@@ -42,7 +42,7 @@ class Adaptive:
             control.done[0] += self.steps
 
     def _function(self, recipe: Recipe, unit: str, parameters: Floats) -> Callable[[float, Floats], Floats]:
-        library, count = load_library(recipe), len(self.nonnegative)
+        library, count = recipe.library, len(self.nonnegative)
         time, state, out = np.empty(1), np.empty(count), np.empty((count,) * (1 if unit == "rhs" else 2))
         inputs = pointer(library, time), pointer(library, state), library.ffi.NULL, pointer(library, parameters)
         arguments = library.ffi.new("int *", 1), *inputs, pointer(library, out)

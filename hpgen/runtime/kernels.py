@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hpgen.errors import HpgenError, InputError
-from hpgen.native.library import Library, Recipe, load_library
+from hpgen.native.library import Library, Recipe
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
 
@@ -27,20 +27,10 @@ def check(library: Library, result: int) -> None:
         raise InputError(f"a kernel refused its arguments (code {result} of the model's C header)")
 
 
-def start_of(library: Library, parameters: Floats, variables: int, lags: int) -> tuple[Floats, Floats]:
-    """The spec's initial state and the lags, for each row of parameters."""
-    count = len(parameters)
-    initial, values = np.empty((count, variables)), np.empty((count, lags))
-    arrays = (pointer(library, array) for array in (parameters, initial, values))
-    check(library, library.lib.hpgen_start([count], *arrays))
-    return initial, values
-
-
 class Kernels:
     def __init__(self, description: Description, c_files: Callable[[tuple[str, ...]], dict[str, str]]) -> None:
         self.description, self._c_files = description, c_files
         self._recipes: dict[tuple[str, ...], Recipe] = {}
-        self._libraries: dict[str, Library] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Kernels, (self.description, self._c_files)
@@ -56,9 +46,11 @@ class Kernels:
         return self._recipes[units]
 
     def library(self, unit: str) -> Library:
-        if unit not in self._libraries:
-            self._libraries[unit] = load_library(self.recipe(unit))
-        return self._libraries[unit]
+        return self.recipe(unit).library
 
     def start(self, parameters: Floats) -> tuple[Floats, Floats]:
-        return start_of(self.library("start"), parameters, len(self.description.variables), len(self.description.lags))
+        """The spec's initial state and the lags, for each row of parameters."""
+        library, count = self.library("start"), len(parameters)
+        initial, lags = np.empty((count, len(self.description.variables))), np.empty((count, len(self.description.lags)))
+        check(library, library.lib.hpgen_start([count], *(pointer(library, array) for array in (parameters, initial, lags))))
+        return initial, lags

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hpgen.errors import InputError
-from hpgen.native.library import Library, Recipe, load_library
+from hpgen.native.library import Library, Recipe
 from hpgen.runtime.arguments import choice, number, whole_number
 from hpgen.runtime.batch import Batch, Chunk
 from hpgen.runtime.kernels import check, pointer
@@ -88,7 +88,7 @@ class Stepping:
         return sample_arrays(points, self.variables, (self.steps - self.transient) // self.every + 1)
 
     def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None:
-        library, (out, status) = load_library(self.recipe), outputs
+        library, (out, status) = self.recipe.library, outputs
         run = self.c_run(library, chunk, status, control)
         run.out, run.variable_stride = pointer(library, out), out.strides[1] // out.itemsize
         check(library, getattr(library.lib, f"hpgen_{self.scheme.method}")(run))

@@ -1,5 +1,4 @@
-/* How points lie in vectors. A block is up to HP_BLOCK vectors that advance together, so that the
- * processor has independent work while each orbit waits on its own last result. */
+/* How points lie in vectors, and how they get there from the caller's rows. */
 #ifndef HP_LANES_H
 #define HP_LANES_H
 
@@ -9,9 +8,8 @@
 #include "maths.h"
 
 #define HP_LANES (HP_BLOCK * HP_WIDTH)
-/* Runs a statement for each vector u of the n in a block. */
-#define EACH HP_UNROLL for (int u = 0; u < n; u++)
-#define LET(name, value) hp_vec name[HP_BLOCK]; EACH name[u] = (value)
+/* Steps between visits to the slow work: drawing noise, writing output, looking for a stop. */
+#define HP_STRETCH 32
 #define EACH_VARIABLE HP_UNROLL for (int i = 0; i < HPGEN_VARIABLES; i++)
 
 /* The inputs of a formula, in one array for each vector. */

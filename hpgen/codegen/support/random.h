@@ -1,11 +1,13 @@
 /* Standard normal draws. Each path has its own xoshiro256++ stream (Blackman and Vigna 2021), started
  * from the seed and the path's number by the SplitMix64 mixer (Steele, Lea and Flood 2014).
- * Two words give two draws by the method of Box and Muller (1958); the tails reach 8.5 deviations. */
+ * Each word gives two draws by the method of Box and Muller (1958): its top 40 bits set the radius,
+ * so the tails are right to 7.4 deviations, and its low 24 bits set the angle. */
 #ifndef HP_RANDOM_H
 #define HP_RANDOM_H
 
 #include "lanes.h"
 
+#define HP_DRAWS (HP_STRETCH * (HPGEN_NOISES ? HPGEN_NOISES : 1))
 #define HP_ROTATE(x, by) ((x) << (by) | (x) >> (64 - (by)))
 /* One macro serves vectors and scalars. */
 #define HP_XOSHIRO(word, s)                        \
@@ -45,67 +47,88 @@ HP_CALLED void hp_seed(hp_streams *streams, uint64_t seed, const int64_t *paths,
     }
 }
 
-/* The square root of an exponential draw. */
-HP_INLINE hp_vec hp_radius(hp_bits word)
+/* The Chebyshev fits below are within 1e-10, which no sample can detect. */
+HP_INLINE hp_vec hp_quartic(hp_vec z, double c0, double c1, double c2, double c3, double c4)
 {
-    const hp_log_parts parts = hp_log_reduce((2 - 0x1p-52) - (hp_vec)(word >> 12 | HP_ONE_BITS) + 0x1p-53);
-    const hp_vec s = (1 - parts.m) / (parts.m + 1);
-    return hp_sqrt(hp_atanh_tail(s, hp_fma(parts.k, hp_all(-HP_LN2), s + s)));
+    return hp_fma(hp_fma(hp_fma(hp_line(z, c3, c4), z, hp_all(c2)), z, hp_all(c1)), z, hp_all(c0));
 }
 
-/* The angle covers a quarter turn; two spare bits of the word choose the quarter. */
-HP_INLINE void hp_turn(hp_vec radius, hp_bits word, hp_vec *first, hp_vec *second)
+/* A word on its way to two draws: -log(uniform) = 2 atanh s - octaves ln 2. */
+typedef struct {
+    hp_bits word;
+    hp_vec s, octaves, radius;
+} hp_pair;
+
+HP_INLINE hp_pair hp_pair_begin(hp_bits word)
 {
-    const hp_vec v = (hp_vec)(word >> 12 | HP_ONE_BITS) - 1.5, z = v * v, z2 = z * z, z4 = z2 * z2;
-    /* sqrt(2) sin(pi v/2) / v and sqrt(2) cos(pi v/2), each within 1e-14 */
-    const hp_vec sine = hp_fma(z4, hp_line(z, 0.0002268812424281249, -5.029489682926044e-06),
-        hp_cubic(z, z2, 2.2214414690791737, -0.9135311874966903, 0.1127023927305849, -0.006620998010515583));
-    const hp_vec cosine = hp_fma(z4,
-        hp_fma(z2, hp_all(6.583583005207542e-07), hp_line(z, 0.0013000298886953307, -3.563837306438805e-05)),
-        hp_cubic(z, z2, 1.414213562373095, -1.7447160499096936, 0.3587428584324977, -0.029505417413671225));
-    radius = hp_or_sign(radius, (hp_vec)(word << 63));
-    const hp_mask swap = hp_less(hp_or_sign(hp_all(1), (hp_vec)(word << 62)), hp_all(0));
-    const hp_vec along = radius * cosine, across = radius * v * sine;
-    *first = hp_select(swap, across, along);
-    *second = hp_select(swap, along, across);
+    const hp_vec uniform = (hp_vec)(word >> 12 | HP_ONE_BITS) - (1 - 0x1p-53);
+    const hp_bits exponent = hp_log_exponent(uniform);
+    const hp_vec m = (hp_vec)((hp_bits)uniform - exponent);
+    return (hp_pair){word, (1 - m) / (m + 1), hp_exponent_value(exponent), {0}};
+}
+
+HP_INLINE hp_pair hp_pair_radius(hp_pair pair)
+{
+    const hp_vec ratio = hp_quartic(pair.s * pair.s, 2.0000000000083635, 0.6666666524691081, 0.4000038479011479,
+                                    0.2853504356313236, 0.23616504319718873);
+    pair.radius = hp_sqrt(hp_fma(pair.s, ratio, pair.octaves * -HP_LN2));
+    return pair;
+}
+
+/* The angle covers a quarter turn, and two more bits choose the quarter. Both fits hold a factor sqrt(2). */
+HP_INLINE void hp_pair_finish(hp_pair pair, hp_vec *first, hp_vec *second)
+{
+    const hp_vec v = (hp_vec)((pair.word << 30 & 0x000fffffffffffffull) | HP_ONE_BITS) - (1.5 - 0x1p-23);
+    const hp_vec sine = v * hp_quartic(v * v, 2.221441469069571, -0.913531185576876, 0.11270233131112666,
+                                       -0.006620310229341788, 0.00022373750014248505);
+    const hp_vec cosine = hp_quartic(v * v, 1.414213562305905, -1.7447160364704377, 0.35874242816544416,
+                                     -0.02950059319931881, 0.0012779230668159257);
+    const hp_mask swap = hp_sign_is_set((hp_vec)(pair.word << 40));
+    const hp_vec radius = hp_or_sign(pair.radius, (hp_vec)(pair.word << 41));
+    *first = radius * hp_select(swap, sine, cosine);
+    *second = radius * hp_select(swap, cosine, sine);
 }
 
 /* One stream gives lanes nothing to do side by side, so here they run across time. The bits are the same. */
-HP_CALLED void hp_draw_shared(hp_streams *streams, int count, hp_vec draws[][HP_BLOCK], int n)
+HP_CALLED void hp_draw_shared(hp_streams *streams, hp_vec draws[], int n)
 {
+    enum { PAIRS = HP_DRAWS / 2, VECTORS = PAIRS / HP_WIDTH };
+    union { uint64_t each[PAIRS]; hp_bits vectors[VECTORS]; } words;
+    union { double each[PAIRS]; hp_vec vectors[VECTORS]; } first, second;
     uint64_t state[4];
     for (int word = 0; word < 4; word++) state[word] = streams->state[0][word][0];
-    for (int done = 0; done < count; done += 32) {
-        hp_bits words[2][16 / HP_WIDTH];
-        hp_vec pair[2][16 / HP_WIDTH];
-        for (int k = 0; k < 32; k++) {
-            uint64_t word;
-            HP_XOSHIRO(word, state);
-            words[k % 2][k / 2 / HP_WIDTH][k / 2 % HP_WIDTH] = word;
-        }
-        for (int k = 0; k < 16 / HP_WIDTH; k++) hp_turn(hp_radius(words[0][k]), words[1][k], &pair[0][k], &pair[1][k]);
-        for (int u = 0; u < n; u++)
-            for (int k = 0; k < 32; k++) draws[done + k][u] = hp_all(pair[k % 2][k / 2 / HP_WIDTH][k / 2 % HP_WIDTH]);
-    }
+    for (int k = 0; k < PAIRS; k++) HP_XOSHIRO(words.each[k], state);
     for (int word = 0; word < 4; word++) streams->state[0][word][0] = state[word];
+    for (int k = 0; k < VECTORS; k++)
+        hp_pair_finish(hp_pair_radius(hp_pair_begin(words.vectors[k])), &first.vectors[k], &second.vectors[k]);
+    for (int u = 0; u < n; u++, draws += HP_DRAWS)
+        for (int k = 0; k < PAIRS; k++) draws[2 * k] = hp_all(first.each[k]), draws[2 * k + 1] = hp_all(second.each[k]);
 }
 
-/* The next `count` draws, a multiple of 32, of every lane in the first n vectors. */
-HP_CALLED void hp_draw(hp_streams *streams, int count, hp_vec draws[][HP_BLOCK], int n)
+/* The next HP_DRAWS draws of every lane in the first n vectors, one vector's after another's. */
+HP_CALLED void hp_draw(hp_streams *streams, hp_vec draws[], int n)
 {
     if (streams->shared) {
-        hp_draw_shared(streams, count, draws, n);
+        hp_draw_shared(streams, draws, n);
         return;
     }
-    for (int u = 0; u < n; u++) {
+    for (int u = 0; u < n; u++, draws += HP_DRAWS) {
         hp_bits state[4], word;
         memcpy(state, streams->state[u], sizeof state);
-        for (int k = 0; k < count; k += 2) {
+        /* Three pairs are under way at once, so that nothing waits for a division or a square root. */
+        HP_XOSHIRO(word, state);
+        hp_pair older = hp_pair_radius(hp_pair_begin(word));
+        HP_XOSHIRO(word, state);
+        hp_pair newer = hp_pair_begin(word);
+        for (int k = 0; k < HP_DRAWS - 4; k += 2) {
             HP_XOSHIRO(word, state);
-            const hp_vec radius = hp_radius(word);
-            HP_XOSHIRO(word, state);
-            hp_turn(radius, word, &draws[k][u], &draws[k + 1][u]);
+            const hp_pair newest = hp_pair_begin(word);
+            newer = hp_pair_radius(newer);
+            hp_pair_finish(older, &draws[k], &draws[k + 1]);
+            older = newer, newer = newest;
         }
+        hp_pair_finish(older, &draws[HP_DRAWS - 4], &draws[HP_DRAWS - 3]);
+        hp_pair_finish(hp_pair_radius(newer), &draws[HP_DRAWS - 2], &draws[HP_DRAWS - 1]);
         memcpy(streams->state[u], state, sizeof state);
     }
 }

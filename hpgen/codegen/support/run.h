@@ -5,14 +5,11 @@
 #include "random.h"
 #include "watch.h"
 
-/* Steps between visits to the slow work: drawing noise, writing output, looking for a stop. */
-#define HP_STRETCH 32
-
 typedef struct {
     hp_parameters parameters[HP_BLOCK];
     hp_state initial[HP_BLOCK];
-    hp_vec samples[2 * HP_STRETCH][HPGEN_VARIABLES][HP_BLOCK];
-    hp_vec draws[HP_STRETCH * HPGEN_NOISES + 1][HP_BLOCK];
+    hp_vec samples[HP_BLOCK][HPGEN_VARIABLES][2 * HP_STRETCH + 1];
+    hp_vec draws[HP_BLOCK * HP_DRAWS];
     hp_streams streams;
     hp_watch watch;
     const hpgen_run *run;
@@ -42,10 +39,22 @@ HP_CALLED void hp_write_samples(hp_block *block, int held)
     const hpgen_run *run = block->run;
     const int64_t times = (run->steps - run->transient) / run->every + 1;
     for (int i = 0; i < HPGEN_VARIABLES; i++)
-        for (int lane = 0; lane < block->count; lane++) {
-            double *row = run->out + i * run->variable_stride + (block->first + lane) * times + block->written;
-            const double *sample = (const double *)block->samples[0][i] + lane;
-            for (int k = 0; k < held; k++) row[k] = sample[k * HPGEN_VARIABLES * HP_LANES];
+        for (int u = 0; u * HP_WIDTH < block->count; u++) {
+            double *rows = run->out + i * run->variable_stride + (block->first + u * HP_WIDTH) * times + block->written;
+            const int lanes = block->count - u * HP_WIDTH < HP_WIDTH ? block->count - u * HP_WIDTH : HP_WIDTH;
+            int k = 0;
+            for (; lanes == HP_WIDTH && k + HP_WIDTH <= held; k += HP_WIDTH) {
+                hp_vec square[HP_WIDTH];
+                HP_UNROLL for (int j = 0; j < HP_WIDTH; j++) square[j] = block->samples[u][i][k + j];
+                hp_transpose(square);
+                HP_UNROLL for (int lane = 0; lane < HP_WIDTH; lane++) {
+                    memcpy(&rows[lane * times + k], &square[lane], sizeof(hp_vec));
+                    /* There are too many rows for the processor to foresee. */
+                    __builtin_prefetch((void *)((uintptr_t)&rows[lane * times + k] + 8 * HP_STRETCH), 1, 2);
+                }
+            }
+            for (int lane = 0; lane < lanes; lane++)
+                for (int j = k; j < held; j++) rows[lane * times + j] = block->samples[u][i][j][lane];
         }
     block->written += held;
 }

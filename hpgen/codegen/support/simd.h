@@ -31,7 +31,7 @@
 #define HP_CALLED static __attribute__((noinline, unused))
 #define HP_RARELY(condition) __builtin_expect(!!(condition), 0)
 #if defined(__clang__)
-#define HP_UNROLL _Pragma("clang diagnostic ignored \"-Wpass-failed\"") _Pragma("unroll 16")
+#define HP_UNROLL /* clang would unroll before it knows the count, and does well unasked */
 #else
 #define HP_UNROLL _Pragma("GCC unroll 16")
 #endif
@@ -39,6 +39,14 @@
 typedef double hp_vec __attribute__((vector_size(8 * HP_WIDTH)));
 typedef uint64_t hp_bits __attribute__((vector_size(8 * HP_WIDTH)));
 #define HP_SIGN 0x8000000000000000ull
+
+/* A block is n vectors, at most HP_MOST, that take each operation together. One orbit is a chain of
+ * dependent steps, and the processor looks only some 60 operations ahead for independent work. */
+#define HP_MOST 4
+#define EACH HP_UNROLL for (int u = 0; u < n; u++)
+#define LET(name, value) hp_vec name[HP_MOST]; EACH name[u] = (value)
+#define LET_BITS(name, value) hp_bits name[HP_MOST]; EACH name[u] = (value)
+#define APPLY(name, function, ...) hp_vec name[HP_MOST]; function(n, name, __VA_ARGS__)
 
 /* Subtracting +0 keeps the sign of a zero, where adding it would not. */
 HP_INLINE hp_vec hp_all(double value) { return value - (hp_vec){0}; }
@@ -87,6 +95,15 @@ HP_INLINE unsigned hp_lanes_of(hp_mask mask)
 #endif
 }
 #endif
+
+HP_INLINE hp_mask hp_sign_is_set(hp_vec x)
+{
+#if HP_AVX512
+    return _mm512_movepi64_mask((__m512i)x);
+#else
+    return -((hp_bits)x >> 63);
+#endif
+}
 
 HP_INLINE int hp_any(hp_mask mask) { return hp_lanes_of(mask) != 0; }
 HP_INLINE hp_mask hp_is_nan(hp_vec x) { return hp_either_nan(x, x); }
@@ -148,6 +165,35 @@ HP_INLINE hp_vec hp_not_above(hp_vec high, hp_vec x)
     return _mm_min_pd(high, x);
 #else
     return hp_select(hp_less(high, x), high, x);
+#endif
+}
+
+#if defined(__clang__)
+#define HP_SHUFFLE(a, b, ...) __builtin_shufflevector(a, b, __VA_ARGS__)
+#else
+#define HP_SHUFFLE(a, b, ...) __builtin_shuffle(a, b, (hp_bits){__VA_ARGS__})
+#endif
+
+/* Swaps the rows and columns of a square, in blocks of 1, then 2, then 4. */
+#define HP_SWAP_BLOCKS(size, first, second)                                    \
+    HP_UNROLL for (int k = 0; k < HP_WIDTH; k++) {                             \
+        if (k & size) continue;                                                \
+        const hp_vec a = square[k], b = square[k + size];                      \
+        square[k] = HP_SHUFFLE(a, b, HP_LIST first);                           \
+        square[k + size] = HP_SHUFFLE(a, b, HP_LIST second);                   \
+    }
+#define HP_LIST(...) __VA_ARGS__
+HP_INLINE void hp_transpose(hp_vec square[HP_WIDTH])
+{
+#if HP_WIDTH == 8
+    HP_SWAP_BLOCKS(1, (0, 8, 2, 10, 4, 12, 6, 14), (1, 9, 3, 11, 5, 13, 7, 15))
+    HP_SWAP_BLOCKS(2, (0, 1, 8, 9, 4, 5, 12, 13), (2, 3, 10, 11, 6, 7, 14, 15))
+    HP_SWAP_BLOCKS(4, (0, 1, 2, 3, 8, 9, 10, 11), (4, 5, 6, 7, 12, 13, 14, 15))
+#elif HP_WIDTH == 4
+    HP_SWAP_BLOCKS(1, (0, 4, 2, 6), (1, 5, 3, 7))
+    HP_SWAP_BLOCKS(2, (0, 1, 4, 5), (2, 3, 6, 7))
+#else
+    HP_SWAP_BLOCKS(1, (0, 2), (1, 3))
 #endif
 }
 
