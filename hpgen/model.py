@@ -19,7 +19,7 @@ from hpgen.runtime.stepping import Scheme
 from hpgen.sources import Sources
 
 if TYPE_CHECKING:
-    from hpgen.derive import Derivation
+    from hpgen.derive.derivation import Derivation
 
 
 class Model:

@@ -17,7 +17,7 @@ from hpgen.spec_text import SpecText
 
 if TYPE_CHECKING:
     from hpgen.codegen.c_source import CSource
-    from hpgen.derive import Derivation
+    from hpgen.derive.derivation import Derivation
     from hpgen.spec import Spec
 
 
@@ -46,7 +46,7 @@ class Sources:
 
     @cached_property
     def derivation(self) -> "Derivation":
-        from hpgen.derive import Derivation
+        from hpgen.derive.derivation import Derivation
 
         return Derivation(self.spec)
 

@@ -1,6 +1,5 @@
 """Expressions rewritten for double precision: right at small densities, and defined at 0/0 where a limit exists."""
 
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 
 import sympy as sp
@@ -10,7 +9,7 @@ from hpgen.codegen.primitives import UNDEFINED, Fallback
 from hpgen.derive.limits import Limit, Limits
 from hpgen.derive.probe import Probe, Undefined, generic
 from hpgen.derive.series import NoSeries, expansion
-from hpgen.derive.trees import by_name, size, symbols_of
+from hpgen.derive.trees import by_name, merge_powers, size, symbols_of
 from hpgen.spec.branches import Absolute, WhereEqual, WhereLess
 
 _SERIES_LENGTHS = (8, 5, 3)
@@ -29,7 +28,7 @@ class Stabiliser:
         if not expression.args or not symbols_of(expression):
             return expression
         if expression not in self.known:
-            merged = _merge_powers(expression) if expression.is_Mul else expression
+            merged = merge_powers(expression) if expression.is_Mul else expression
             result = self._rewrite(expression) if merged == expression else self(merged)
             for limit in self.limits.of(expression) if merged == expression else ():
                 result = Fallback(result, self._at_limit(limit))
@@ -113,14 +112,3 @@ def _is_low_rational(expression: sp.Expr) -> bool:
     if expression.is_Pow:
         return bool(expression.exp.is_Integer and abs(expression.exp) <= 4) and _is_low_rational(expression.base)
     return not expression.is_Function and all(map(_is_low_rational, expression.args))
-
-
-def _merge_powers(product: sp.Mul) -> sp.Expr:
-    """P P^-m as P^(1 - m), which has a value at 0."""
-    exponents = defaultdict(list)
-    for factor in product.args:
-        base, exponent = factor.args if factor.is_Pow and symbols_of(factor.base) else (factor, sp.S.One)
-        exponents[base].append(exponent)
-    if len(exponents) == len(product.args):
-        return product
-    return sp.Mul(*(base ** sp.Add(*powers) for base, powers in exponents.items()))

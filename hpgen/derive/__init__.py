@@ -1,0 +1,1 @@
+"""`Spec` to `Derivation`: equilibria, Jacobians, polynomials and conditions. Nothing here prints."""

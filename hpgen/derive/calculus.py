@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from hpgen.derive.trees import symbols_of
 from hpgen.spec import Spec
@@ -33,7 +34,16 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return WHERE[expression.relation](left, right, derivative(chosen, symbol), derivative(other, symbol))
     if isinstance(expression, sp.exp | sp.log | sp.sin | sp.cos | sp.tan | sp.tanh):
         return expression.fdiff() * derivative(parts[0], symbol)
+    if isinstance(expression, AppliedUndef):
+        partials = (sp.Function(f"{expression.name}'{position}")(*parts) for position in range(len(parts)))
+        return sp.Add(*(partial * derivative(part, symbol) for partial, part in zip(partials, parts, strict=True)))
     return expression.diff(symbol)
+
+
+def split_derivative(name: str) -> tuple[str, list[int]]:
+    """q'1 is the derivative of q by its argument number 1, counted from 0."""
+    stem, *positions = name.split("'")
+    return stem, list(map(int, positions))
 
 
 def jacobian(equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol | None]) -> list[list[sp.Expr]]:

@@ -1,5 +1,6 @@
 """Questions about expression trees, answered once for each shared subtree."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
@@ -28,3 +29,14 @@ def by_name(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:
 def assumed_symbols(domains: Mapping[sp.Symbol, str]) -> dict[sp.Symbol, sp.Symbol]:
     """For each plain symbol, one of the same name that knows its domain."""
     return {symbol: sp.Symbol(symbol.name, **{domain: True}) for symbol, domain in domains.items()}
+
+
+def merge_powers(product: sp.Mul) -> sp.Expr:
+    """P P^-m as P^(1 - m), which has a value at 0."""
+    exponents = defaultdict(list)
+    for factor in product.args:
+        base, exponent = factor.args if factor.is_Pow and symbols_of(factor.base) else (factor, sp.S.One)
+        exponents[base].append(exponent)
+    if len(exponents) == len(product.args):
+        return product
+    return sp.Mul(*(base ** sp.Add(*powers) for base, powers in exponents.items()))

@@ -85,3 +85,10 @@ class Maximum(Branching):
 
 
 WHERE: dict[str, type[Branching]] = {"<": WhereLess, "<=": WhereAtMost, "==": WhereEqual}
+
+
+def in_sympy(expression: sp.Basic) -> sp.Basic:
+    """With sympy's own Piecewise, Abs, Min and Max, for users to evaluate and print."""
+    if not expression.has(Branching):
+        return expression
+    return expression.replace(lambda part: isinstance(part, Branching), lambda part: part.standard(*part.args))

@@ -1,0 +1,78 @@
+"""Limits on symbolic work, so that no derivation hangs.
+
+Every open-ended step is a loop over bounded operations that report their work here. Stopping therefore needs
+no signal, thread or process, and works wherever Python runs. Work is counted, so that every machine stops
+at the same place; the clock is only a backstop.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+_REMEMBERED = 20_000
+Arguments = ParamSpec("Arguments")
+Value = TypeVar("Value")
+
+
+class TooLarge(Exception):
+    """One expression would grow past what anyone could read. Another way may still succeed."""
+
+
+class OutOfWork(Exception):
+    """A whole step has used its allowance."""
+
+
+@dataclass
+class _Allowance:
+    work: float
+    deadline: float
+    spent: int = 0
+
+
+_allowances: ContextVar[tuple[_Allowance, ...]] = ContextVar("allowances", default=())
+
+
+@contextmanager
+def limited(work: float, seconds: float) -> Iterator[_Allowance]:
+    allowance = _Allowance(work, time.monotonic() + seconds)
+    token = _allowances.set((*_allowances.get(), allowance))
+    try:
+        yield allowance
+    finally:
+        _allowances.reset(token)
+
+
+def spend(work: int) -> None:
+    """One unit is about one term of a polynomial handled in Python."""
+    allowances, now = _allowances.get(), time.monotonic()
+    for allowance in allowances:
+        allowance.spent += work
+    for allowance in allowances:
+        if allowance.spent > allowance.work:
+            raise OutOfWork("work")
+        if now > allowance.deadline:
+            raise OutOfWork("time")
+
+
+def remembered(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
+    """A cache that charges for a result each time, so that what ran earlier cannot change where work stops."""
+    known: dict[Any, tuple[Value, int]] = {}
+
+    @wraps(function)
+    def cached(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Value:
+        key = args, tuple(kwargs.items())
+        if (found := known.get(key)) is not None:
+            spend(found[1])
+            return found[0]
+        with limited(float("inf"), float("inf")) as meter:
+            result = function(*args, **kwargs)
+        if len(known) > _REMEMBERED:
+            known.clear()
+        known[key] = result, meter.spent
+        return result
+
+    return cached

@@ -1,0 +1,97 @@
+"""The roots of one equation in one unknown: pure powers, quadratics, and Lambert's W."""
+
+import sympy as sp
+
+from hpgen.derive.conditions import Condition
+from hpgen.derive.forms import tidy
+from hpgen.derive.polynomials import by_powers, factors, is_zero
+from hpgen.derive.rewriting import exponential, power, substitute
+from hpgen.derive.signs import NEGATIVE, NONNEGATIVE, POSITIVE
+from hpgen.derive.system import System, equality
+
+
+def _taking(
+    system: System, position: int, kind: str, target: sp.Expr, value: sp.Expr, needs: list[Condition], in_domain: bool
+) -> System:
+    """The branch on which the target, an unknown or a term that holds it, has this value."""
+    system = system.after(kind, equality(target, value)).requiring(needs)
+    if target.is_Symbol:
+        return system.swapped(position).with_value(target, value, in_domain=in_domain)
+    return system.swapped(position, target - value)
+
+
+def _square_root(value: sp.Expr, system: System) -> sp.Expr:
+    parts = factors(value)
+    outside = sp.Mul(*(f ** int(count / 2) for f, count in parts.powers if system.signs(f) == POSITIVE))
+    return outside * sp.sqrt(tidy(value / outside**2))
+
+
+def pure_roots(system: System, position: int, target: sp.Expr, parts: list[sp.Expr]) -> list[System]:
+    degree, value = len(parts) - 1, tidy(-parts[0] / parts[-1])
+    system, positive = system.assuming(parts[-1]), system.signs(target) == POSITIVE
+
+    def root(radicand: sp.Expr) -> sp.Expr:
+        return _square_root(radicand, system) if degree == 2 else power(radicand, sp.Rational(1, degree))
+
+    options = [(root(value), Condition(value, ">" if positive else ">="))]
+    if not positive:
+        other = -value if degree % 2 else value
+        options.append((-root(other), Condition(other)))
+    return [_taking(system, position, "root", target, found, [need], positive) for found, need in options]
+
+
+def quadratic_roots(system: System, position: int, target: sp.Expr, parts: list[sp.Expr]) -> list[System]:
+    system = system.assuming(parts[2])
+    signs = system.signs
+    c, b, a = (tidy(-part if signs(parts[2]) == NEGATIVE else part) for part in parts)
+    discriminant = tidy(b**2 - 4 * a * c) if signs(a * c) != NEGATIVE else b**2 + tidy(-4 * a * c)
+    spread = _square_root(discriminant, system)
+    upper, lower = ((side * spread - b) / (2 * a) for side in (1, -1))
+    real = [Condition(discriminant, ">="), Condition(discriminant)]
+    # Vieta's formulas give the signs of the roots without the square root.
+    if signs(target) != POSITIVE or signs(a) != POSITIVE:
+        options = [(upper, real[:1], False), (lower, real[1:], False)]
+    elif signs(c) == NEGATIVE or signs(b) <= NONNEGATIVE:
+        options = [(upper, [Condition(-c)], True)]
+    else:
+        both = [Condition(-b), Condition(c)]
+        first = (upper, [*both, real[0]], True) if signs(c) == POSITIVE else (upper, real[:1], False)
+        options = [first, (lower, [*both, real[1]], True)]
+    system = system.after("quadratic", equality(a * target**2 + b * target + c, sp.S.Zero))
+    return [_taking(system, position, "root", target, *option) for option in options]
+
+
+def lambert_roots(system: System, position: int, unknown: sp.Symbol, term: sp.log, parts: list[sp.Expr]) -> list[System]:
+    """Solves log(p x + q) + k x = c, as w e^w = z with w = k (x + q/p) (Corless and others 1996). Empty if it is not so."""
+    inner, rest = term.args[0], tidy(parts[0] / parts[1])
+    if not _is_line(inner, unknown):
+        inner, rest = tidy(1 / inner), -rest
+    if not (_is_line(inner, unknown) and _is_line(rest, unknown)):
+        return []
+    (q, p), (constant, k) = by_powers(inner, unknown), by_powers(rest, unknown)
+    system = system.assuming(parts[1]).assuming(p * k)
+    shift = tidy(q / p)
+    argument = tidy(k / p * exponential(tidy(k * shift - constant)))
+    branches = [tidy(sp.LambertW(argument, index, evaluate=False) / k - shift) for index in (-1,)]
+    branches.insert(0, tidy(sp.LambertW(argument, evaluate=False) / k - shift))
+    if system.signs(unknown) == POSITIVE and _has_root_at_zero(inner, rest, unknown):
+        # w = k q/p is one root. The other lies beyond -1 from it, and x > 0 says on which side that is.
+        start = tidy(k * shift)
+        options = [(branches[0], [Condition(k), Condition(-1 - start)])]
+        options.append((branches[1], [Condition(-k), Condition(1 + start), Condition(-start)]))
+        return [_taking(system, position, "lambert", unknown, *option, True) for option in options]
+    reach = argument + sp.exp(-1)
+    options = [(branches[0], [Condition(reach, ">=")]), (branches[1], [Condition(-argument), Condition(reach)])]
+    return [_taking(system, position, "lambert", unknown, *option, False) for option in options]
+
+
+def _is_line(expression: sp.Expr, unknown: sp.Symbol) -> bool:
+    held = [(factor, count) for factor, count in factors(expression).powers if factor.has(unknown)]
+    if len(held) != 1 or held[0][1] != 1 or not held[0][0].is_polynomial(unknown):
+        return False
+    return len(by_powers(held[0][0], unknown)) == 2
+
+
+def _has_root_at_zero(inner: sp.Expr, rest: sp.Expr, unknown: sp.Symbol) -> bool:
+    at_zero = {unknown: sp.S.Zero}
+    return is_zero(substitute(inner, at_zero) * exponential(tidy(substitute(rest, at_zero))) - 1)

@@ -1,0 +1,148 @@
+"""The model where some variables are 0, and its separate cases where it has branches."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from hpgen.derive.budget import TooLarge, spend
+from hpgen.derive.conditions import Condition, facts_of
+from hpgen.derive.limits import Limits
+from hpgen.derive.named import NamedTerms
+from hpgen.derive.polynomials import is_exponential
+from hpgen.derive.signs import POSITIVE, Signs
+from hpgen.derive.trees import merge_powers, size, symbols_of
+from hpgen.spec import TIME
+from hpgen.spec.branches import Branching
+
+_MAX_LIMIT_SIZE = 600
+_MAX_CASES = 16
+
+Choices = Mapping[tuple[sp.Expr, str], bool]
+"""Whether each comparison of a difference with 0 holds."""
+
+
+class NoValue(Exception):
+    """An expression is infinite on a face, or is 0/0 with no limit that could be found."""
+
+
+class Restriction:
+    """Sets the `zeros` to 0, taking limits where that gives 0/0."""
+
+    def __init__(self, zeros: frozenset[sp.Symbol], named: NamedTerms, limits: Limits, signs: Signs) -> None:
+        self.zeros, self.named, self.limits, self.signs = zeros, named, limits, signs
+        self.provisos: list[Condition] = []
+        self.took_limit = False
+        self._known: dict[sp.Expr, sp.Expr | None] = {}
+
+    def __call__(self, expression: sp.Expr) -> sp.Expr:
+        return self._value(self.named.expand(expression, self.zeros))
+
+    def _value(self, expression: sp.Expr) -> sp.Expr:
+        if self.zeros.isdisjoint(symbols_of(expression)):
+            return expression
+        if expression.is_Symbol:
+            return sp.S.Zero
+        if expression not in self._known:
+            spend(1)
+            merged = merge_powers(expression) if expression.is_Mul else expression
+            try:
+                self._known[expression] = self._plain(merged) if merged == expression else self._value(merged)
+            except NoValue:
+                self._known[expression] = self._limit(expression)
+        if (value := self._known[expression]) is None:
+            raise NoValue
+        return value
+
+    def _plain(self, expression: sp.Expr) -> sp.Expr:
+        if isinstance(expression, Branching):
+            left, right, chosen, other = expression.parts(*expression.args)
+            holds = _holding(self._value(left - right), expression.relation).verdict(self.signs)
+            if holds is not None:
+                return self._value(chosen if holds else other)
+        parts = [self._value(part) for part in expression.args]
+        if expression.is_Pow and parts[0] == 0 and not parts[1].is_number:
+            # 0^m is 0 or infinite by the sign of m, and the defaults say which case the author means.
+            if self.signs(parts[1]) != POSITIVE:
+                if not parts[1].xreplace(self.named.spec.defaults).is_positive:
+                    self.provisos.append(Condition(-parts[1]))
+                    raise NoValue
+                self.provisos.append(Condition(parts[1]))
+            return sp.S.Zero
+        if (value := expression.func(*parts)).has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+            raise NoValue
+        return value
+
+    def _limit(self, expression: sp.Expr) -> sp.Expr | None:
+        if not (expression.is_Mul or expression.is_Add) or size(expression) > _MAX_LIMIT_SIZE:
+            return None
+        spend(20 * size(expression))
+        written_out = self.named.expand(expression)
+        if (limit := self.limits.at(written_out, self.zeros & symbols_of(written_out))) is None:
+            return None
+        self.took_limit = True
+        self.provisos += [Condition(divisor, "!=") for divisor in limit.nonzero]
+        return limit.value
+
+
+def _holding(gap: sp.Expr, relation: str, holds: bool = True) -> Condition:
+    if relation == "==":
+        return Condition(gap, "==" if holds else "!=")
+    return Condition(-gap if holds else gap, ">" if holds == (relation == "<") else ">=")
+
+
+def resolved(expression: sp.Expr, choices: Choices, signs: Signs) -> sp.Expr:
+    """Each branch that the choices or the signs decide, replaced by its value."""
+
+    def chosen_value(branch: Branching) -> sp.Expr:
+        left, right, chosen, other = branch.parts(*branch.args)
+        holds = choices.get((left - right, branch.relation))
+        holds = _holding(left - right, branch.relation).verdict(signs) if holds is None else holds
+        return branch if holds is None else chosen if holds else other
+
+    return expression.replace(lambda part: isinstance(part, Branching), chosen_value)
+
+
+def comparisons(expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, str]]:
+    """Those of the branches that hold a variable, innermost first."""
+    for expression in expressions:
+        for part in sp.postorder_traversal(expression) if expression.has(Branching) else ():
+            if isinstance(part, Branching) and not symbols_of(part).isdisjoint(variables):
+                left, right = part.parts(*part.args)[:2]
+                yield left - right, part.relation
+
+
+@dataclass(frozen=True)
+class Case:
+    choices: Choices
+    conditions: tuple[Condition, ...]
+
+
+def cases(equations: Sequence[sp.Expr], variables: Sequence[sp.Symbol], signs: Signs) -> list[Case]:
+    """Regions in each of which the equations have no branch, except on time."""
+    found, pending = [], [Case({}, ())]
+    while pending:
+        case = pending.pop()
+        known = signs.given(facts_of(case.conditions))
+        smooth = [resolved(equation, case.choices, known) for equation in equations]
+        split = next((item for item in comparisons(smooth, variables) if TIME not in symbols_of(item[0])), None)
+        if split is None:
+            found.append(case)
+            continue
+        if len(found) + len(pending) >= _MAX_CASES:
+            raise TooLarge
+        for holds in (False, True):
+            pending.append(Case({**case.choices, split: holds}, (*case.conditions, _holding(*split, holds))))
+    return found
+
+
+def where_defined(equations: Sequence[sp.Expr]) -> Iterator[Condition]:
+    """What the denominators, logarithms and roots ask, which clearing fractions would forget."""
+    for equation in equations:
+        for part in sp.postorder_traversal(equation):
+            if isinstance(part, sp.log):
+                yield Condition(part.args[0])
+            elif part.is_Pow and is_exponential(part):
+                yield Condition(part.base, ">" if part.exp.could_extract_minus_sign() else ">=")
+            elif part.is_Pow and part.exp < 0:
+                yield Condition(part.base, "!=")

@@ -1,0 +1,137 @@
+"""The moves by which equilibrium equations are solved by hand, each with the conditions that it needs."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from hpgen.derive.closed_forms import lambert_roots, pure_roots, quadratic_roots
+from hpgen.derive.conditions import Condition
+from hpgen.derive.forms import length, tidy
+from hpgen.derive.polynomials import Ring, is_exponential
+from hpgen.derive.rewriting import exponential, logarithm
+from hpgen.derive.signs import POSITIVE
+from hpgen.derive.system import System, equality, vanishing
+from hpgen.derive.trees import symbols_of
+
+Move = Callable[[], list[System]]
+Ranked = tuple[tuple[float, ...], Move]
+
+
+class Moves:
+    """What can be done next to a settled system, the most promising first."""
+
+    def __init__(self, system: System) -> None:
+        self.system, self.ring = system, Ring(system.equations)
+        self.polynomials = [self.ring.quotient(equation)[0] for equation in system.equations]
+        self.held = [
+            [generator for k in self.ring.used(polynomial) if system.holds_unknown(generator := self.ring.generators[k])]
+            for polynomial in self.polynomials
+        ]
+
+    def ranked(self) -> list[Move]:
+        found = [move for position in range(len(self.polynomials)) for move in self._of_equation(position)]
+        return [move for _, move in sorted(found, key=lambda item: item[0])]
+
+    def _parts(self, position: int, generator: sp.Expr) -> list[sp.Expr]:
+        parts = self.ring.coefficients(self.polynomials[position], self.ring.index[generator])
+        return [self.ring.expression(part) for part in parts]
+
+    def _of_equation(self, position: int) -> Iterator[Ranked]:
+        system, held = self.system, self.held[position]
+        unknowns = [unknown for unknown in system.unknowns if any(unknown in symbols_of(item) for item in held)]
+        alone, terms = len(unknowns) == 1, len(self.polynomials[position])
+        for generator in held:
+            parts = self._parts(position, generator)
+            inside = symbols_of(generator) & set(unknowns)
+            isolated = all(other == generator or inside.isdisjoint(symbols_of(other)) for other in held)
+            if len(parts) == 2:
+                doubtful = system.holds_unknown(parts[1]) and not system.signs.is_nonzero(parts[1])
+                effort = 10 * doubtful, length(parts[0]) + 2 * length(parts[1])
+                if generator.is_Symbol and isolated:
+                    yield (0 if alone else 4 + effort[0], effort[1]), partial(self._linear, position, generator, parts)
+                if isinstance(generator, sp.log) and isolated:
+                    yield (2 if alone else 6 + effort[0], terms), partial(self._exponential, position, generator, parts)
+                shared = sum(generator in others for others in self.held) > 1
+                if generator.args and shared and not doubtful and not self._was_eliminated(position, generator):
+                    yield (1 if alone else 3, effort[1]), partial(self._term, position, generator, parts)
+                if isinstance(generator, sp.log) and alone and set(held) == {generator, *unknowns}:
+                    yield (8, terms), partial(lambert_roots, system, position, unknowns[0], generator, parts)
+            elif alone and isolated and all(part == 0 for part in parts[1:-1]):
+                yield (2, terms), partial(pure_roots, system, position, generator, parts)
+            elif alone and isolated and len(parts) == 3:
+                yield (7, terms), partial(quadratic_roots, system, position, generator, parts)
+        undoing = system.steps and system.steps[-1].kind == "exponential"
+        if not undoing and (pair := self._two_exponential_terms(position)):
+            yield (2 if alone else 5, terms), partial(self._logarithm, position, *pair)
+
+    def _was_eliminated(self, position: int, generator: sp.Expr) -> bool:
+        """Putting a second term of one equation into the others would bring the first back."""
+        earlier = {step.relations[0].lhs for step in self.system.steps if step.kind == "term"}
+        return generator in earlier or not earlier.isdisjoint(self.held[position])
+
+    def _dividing(self, position: int, rest: sp.Expr, divisor: sp.Expr) -> tuple[System, list[System]]:
+        """The system where the divisor is not 0, and the one where both it and the rest are."""
+        system = self.system
+        if system.signs.is_nonzero(divisor):
+            return system, []
+        if not system.holds_unknown(divisor):
+            return system.assuming(divisor), []
+        degenerate = system.swapped(position, divisor, rest).after("degenerate", vanishing(divisor))
+        return system.requiring([Condition(divisor, "!=")]), [degenerate]
+
+    def _linear(self, position: int, unknown: sp.Symbol, parts: list[sp.Expr]) -> list[System]:
+        system, others = self._dividing(position, *parts)
+        value = tidy(-parts[0] / parts[1])
+        return [system.swapped(position).after("linear", equality(unknown, value)).with_value(unknown, value), *others]
+
+    def _exponential(self, position: int, term: sp.log, parts: list[sp.Expr]) -> list[System]:
+        system, others = self._dividing(position, *parts)
+        value = exponential(tidy(-parts[0] / parts[1]))
+        return [system.swapped(position, term.args[0] - value).after("exponential", equality(term.args[0], value)), *others]
+
+    def _term(self, position: int, term: sp.Expr, parts: list[sp.Expr]) -> list[System]:
+        system, ring = self._dividing(position, *parts)[0], self.ring
+        value = tidy(-parts[0] / parts[1])
+        rest, slope = ring.coefficients(self.polynomials[position], ring.index[term])
+        equations = tuple(
+            equation if k == position else ring.expression(ring.replaced(polynomial, ring.index[term], (-rest, slope))[0])
+            for k, (equation, polynomial) in enumerate(zip(system.equations, self.polynomials, strict=True))
+        )
+        return [replace(system, equations=equations).after("term", equality(term, value))]
+
+    def _two_exponential_terms(self, position: int) -> tuple[sp.Expr, sp.Expr, sp.Expr] | None:
+        """For an equation A u + B v = 0 with u and v products of exponentials: u/v, B and A."""
+        ring, system = self.ring, self.system
+        powers = [item for item in self.held[position] if is_exponential(item)]
+        if any(system.signs(item) != POSITIVE for item in powers):
+            return None
+        groups: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
+        indices = [ring.index[item] for item in powers]
+        for exponents, number in self.polynomials[position].terms():
+            outside = tuple(0 if k in indices else int(count) for k, count in enumerate(exponents))
+            groups[tuple(int(exponents[k]) for k in indices)][outside] = number
+        if len(groups) != 2:
+            return None
+        (first, slope), (second, rest) = sorted(groups.items(), reverse=True)
+        ratio = sp.Mul(*(item ** (a - b) for item, a, b in zip(powers, first, second, strict=True)))
+        return ratio, ring.expression(ring.context.from_dict(rest)), ring.expression(ring.context.from_dict(slope))
+
+    def _logarithm(self, position: int, ratio: sp.Expr, rest: sp.Expr, slope: sp.Expr) -> list[System]:
+        system, others = self._dividing(position, rest, slope)
+        value = tidy(-rest / slope)
+        system = system.requiring([Condition(value)])
+        if not system.alive:
+            return [system, *others]
+        left = logarithm(ratio)
+        for factor in sp.Mul.make_args(value):
+            base, count = factor.as_base_exp()
+            # In x^m = c x, both powers of x belong on one side.
+            if system.holds_unknown(base) and left.has(sp.log(base)):
+                left, value = left - count * sp.log(base), value / factor
+        right = logarithm(value)
+        if left.could_extract_minus_sign():
+            left, right = -left, -right
+        return [system.swapped(position, left - right).after("logarithm", equality(tidy(left), right)), *others]

@@ -1,0 +1,223 @@
+"""From the Jacobians at an equilibrium to its blocks, their polynomials, and their conditions of stability."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import sympy as sp
+
+from hpgen.derive.budget import TooLarge
+from hpgen.derive.conditions import Condition, Contradiction, reduced
+from hpgen.derive.criteria import MAX_DEGREE, hurwitz, jury
+from hpgen.derive.crossings import critical_delays, written
+from hpgen.derive.determinants import Rows, characteristic_matrix, coefficients, determinant, diagonal_blocks, submatrices
+from hpgen.derive.forms import length, tidy
+from hpgen.derive.linearisation import Linearisation
+from hpgen.derive.naming import Letters, Names
+from hpgen.derive.records import Block, Criterion
+from hpgen.derive.signs import ANY, POSITIVE
+from hpgen.derive.trees import size
+from hpgen.spec import Spec
+
+_SHORT_ROW = 48
+_SHORT_ENTRY = 3
+SHORT = 50
+_MAX_EXPLICIT = 700
+_MAX_DELAYED_POWER = 3
+
+
+@dataclass(frozen=True)
+class Notation:
+    """The letters that are the same at every equilibrium."""
+
+    eigenvalue: sp.Symbol
+    frequency: sp.Symbol
+    counter: sp.Symbol
+    jacobians: tuple[str, ...]
+    label: str
+    letters: Letters
+
+    @classmethod
+    def of(cls, spec: Spec) -> "Notation":
+        letters = Letters.free_of(spec)
+        wanted = (("lambda", "mu", "zeta", "nu"), ("omega", "Omega", "nu"), ("j", "n", "l"))
+        eigenvalue, frequency, counter = (sp.Symbol(letters.take(*choices)) for choices in wanted)
+        label = letters.take("E", "Q", "X")
+        stems = (letters.take("J", "A"), *(letters.take("K", "L") for _ in spec.lags))
+        return cls(eigenvalue, frequency, counter, stems, label, letters)
+
+    def weights(self, spec: Spec) -> list[sp.Expr]:
+        """What multiplies each Jacobian in the characteristic matrix."""
+        return [sp.S.One, *(self.eigenvalue**-lag if spec.discrete else sp.exp(-self.eigenvalue * lag) for lag in spec.lags)]
+
+
+def named_entries(matrix: Rows, stem: str, names: Names) -> Rows:
+    """The matrix itself if it fits on the page, and else with names for its entries."""
+    widths = [max(length(row[j]) for row in matrix) + 2 for j in range(len(matrix[0]))]
+    if sum(widths) <= _SHORT_ROW:
+        return matrix
+    longest_kept = _SHORT_ENTRY if len(widths) < 6 else 0
+    return [
+        [entry if length(entry) <= longest_kept else names.define(stem, (i + 1, j + 1), entry) for j, entry in enumerate(row)]
+        for i, row in enumerate(matrix)
+    ]
+
+
+class Stability:
+    def __init__(self, linear: Linearisation, notation: Notation, names: Names) -> None:
+        self.linear, self.notation, self.names = linear, notation, names
+        self.spec = linear.setting.spec
+        self.generations = [0, *(int(lag.xreplace(self.spec.defaults)) for lag in self.spec.lags if self.spec.discrete)]
+
+    def blocks(self, matrices: Sequence[Rows]) -> list[Block]:
+        return [self._block(submatrices(matrices, indices), indices) for indices in diagonal_blocks(matrices)]
+
+    def explicit(self, expression: sp.Expr) -> sp.Expr | None:
+        """In terms of the parameters and coordinates, however long, unless it is beyond handling."""
+        full = self.names.write_out(expression)
+        if full.has(sp.Determinant, sp.Trace) or size(full) > _MAX_EXPLICIT:
+            return None
+        return self.linear.shortened(full)
+
+    def define(self, stem: str, indices: tuple[int, ...], meaning: sp.Expr) -> sp.Expr:
+        """A name, with its explicit value if that is short. A meaning that uses no names is just shortened."""
+        if self.names.write_out(meaning) == meaning:
+            value = self.explicit(meaning)
+            return self.names.define(stem, indices, meaning if value is None else value)
+        value = self.explicit(meaning)
+        if value is not None and value.is_Rational:
+            return value
+        name = self.names.define(stem, indices, tidy(meaning))
+        if value is not None and length(value) <= SHORT and name != meaning and name.is_Symbol:
+            self.names.set_explicit(name, value)
+        return name
+
+    def _block(self, matrices: Sequence[Rows], indices: Sequence[int]) -> Block:
+        spec, eigenvalue, mark = self.spec, self.notation.eigenvalue, len(self.names.meanings)
+        variables = tuple(spec.state[i] for i in indices)
+        invasion = self.linear.face.absent.issuperset(variables)
+        used = [k for k, matrix in enumerate(matrices) if k and any(entry != 0 for row in matrix for entry in row)]
+        root, critical = None, None
+        if len(indices) == 1 and not used:
+            root = matrices[0][0][0]
+            a, polynomial = [sp.S.One, -root], eigenvalue - root
+        elif spec.discrete or not used:
+            a = self._coefficients(matrices)
+            polynomial = written(dict(enumerate(reversed(a))), eigenvalue)
+        else:
+            polynomial, a, parts = self._quasi_polynomial(matrices, used)
+            if len(used) == 1 and 1 < len(parts) <= _MAX_DELAYED_POWER + 1:
+                symbols = eigenvalue, self.notation.frequency, self.notation.counter
+                critical = critical_delays(parts, spec.lags[used[0] - 1], symbols, self.names, self.linear.sign)
+        inequalities = (jury if spec.discrete else hurwitz)(a) if len(a) > 1 else []
+        criteria = tuple(
+            self._criterion(expression, "transcritical" if invasion and failure == "fold" else failure)
+            for expression, failure in inequalities
+        )
+        labels, delayed = tuple(map(str, variables)), bool(used) and not spec.discrete
+        complete = len(a) - 1 <= MAX_DEGREE
+        return Block(labels, invasion, polynomial, root, criteria, self.names.since(mark), delayed, critical, complete)
+
+    def _coefficients(self, matrices: Sequence[Rows]) -> list[sp.Expr]:
+        """Of the block's polynomial, from the leading 1. A map's lags raise the degree; roots at 0 are left out."""
+        eigenvalue, letters = self.notation.eigenvalue, self.names.letters
+        weights = [eigenvalue**-lag for lag in self.generations] if self.spec.discrete else [sp.S.One] * len(matrices)
+        try:
+            found = coefficients(determinant(characteristic_matrix(matrices, eigenvalue, weights)), eigenvalue)
+        except TooLarge:
+            total = sum(map(sp.ImmutableMatrix, matrices[1:]), sp.ImmutableMatrix(matrices[0]))
+            return self._by_traces(enlarged(matrices, self.generations)[0] if self.spec.discrete else total)
+        order = len(matrices[0])
+        a = [found.get(order - k, sp.S.Zero) for k in range(order - min(0, *found) + 1)]
+        if len(a) == 3 and order == 2:
+            trace = self.define(letters.take("T", "tr"), (), -a[1])
+            return [sp.S.One, -trace, self.define(letters.take("D", "det"), (), a[2])]
+        stem = letters.take("a", "c", "p", "b")
+        return [self.define(stem, (k,), item) for k, item in enumerate(a)]
+
+    def _by_traces(self, matrix: sp.ImmutableMatrix) -> list[sp.Expr]:
+        """Newton's identities, which stay short in any dimension."""
+        if matrix.rows > MAX_DEGREE:
+            raise TooLarge
+        stem, power_stem = self.names.letters.take("a", "c", "p", "b"), self.names.letters.take("s")
+        a, sums = [sp.S.One], [sp.S.Zero]
+        for k in range(1, matrix.rows + 1):
+            sums.append(self.names.define(power_stem, (k,), sp.Trace(sp.MatPow(matrix, k))))
+            total = sp.Add(*(a[k - i] * sums[i] for i in range(1, k + 1)))
+            a.append(self.names.define(stem, (k,), sp.Mul(sp.Rational(-1, k), total)))
+        return a
+
+    def _quasi_polynomial(
+        self, matrices: Sequence[Rows], used: list[int]
+    ) -> tuple[sp.Expr, list[sp.Expr], list[list[sp.Expr]]]:
+        """Itself; its coefficients at lag 0; and, for one lag, the polynomial at each power of the exponential."""
+        eigenvalue, order = self.notation.eigenvalue, len(matrices[0])
+        weights, marks = self.notation.weights(self.spec), [sp.Symbol(f"lag {k}") for k in range(1, len(matrices))]
+        try:
+            whole = determinant(characteristic_matrix(matrices, eigenvalue, [sp.S.One, *marks]))
+        except TooLarge:
+            bars = sp.Determinant(sp.ImmutableMatrix(characteristic_matrix(matrices, eigenvalue, weights)))
+            return bars, self._coefficients(matrices), []
+        groups: dict[tuple[int, ...], sp.Expr] = {(): whole}
+        for mark in marks:
+            groups = {(*key, n): part for key, group in groups.items() for n, part in coefficients(group, mark).items()}
+        parts, terms = {}, []
+        for key in sorted(groups, key=lambda powers: (sum(powers), powers)):
+            stem, found = self.names.letters.take("p", "q", "b", "c"), coefficients(groups[key], eigenvalue)
+            parts[key] = [self.define(stem, (k,), found.get(k, sp.S.Zero)) for k in range(max(found), -1, -1)][::-1]
+            wave = sp.exp(-eigenvalue * sp.Add(*(n * lag for n, lag in zip(key, self.spec.lags, strict=True))))
+            terms.append(written(dict(enumerate(parts[key])), eigenvalue) * wave)
+        stem = self.names.letters.take("a")
+        sums = [sp.Add(*(part[order - k] for part in parts.values() if order - k < len(part))) for k in range(order + 1)]
+        by_power = {key[used[0] - 1]: part for key, part in parts.items()}
+        series = [by_power.get(n, [sp.S.Zero]) for n in range(max(by_power) + 1)]
+        return sp.Add(*terms), [self.define(stem, (k,), item) for k, item in enumerate(sums)], series
+
+    def _criterion(self, expression: sp.Expr, failure: str) -> Criterion:
+        value, linear = self.explicit(expression), self.linear
+        sign = ANY if value is None else linear.sign(value)
+        equivalent = None
+        if value is not None and 1 in sign and sign != POSITIVE:
+            try:
+                options = [reduced(Condition(form), linear.signs) for form in (linear.substituted(value), value) if form is not None]
+            except Contradiction:
+                return Criterion(expression, failure, False, True, None)
+            # In terms of the parameters alone is worth some length.
+            totals = [sum(length(item.expression) for item in option) for option in options]
+            best = 0 if totals[0] <= 1.5 * totals[-1] + 10 and totals[0] <= SHORT else -1
+            if not options[best]:
+                sign = POSITIVE
+            elif totals[best] <= SHORT:
+                equivalent = tuple(item.relational() for item in options[best])
+        holds = True if sign == POSITIVE else False if 1 not in sign else None
+        return Criterion(expression, failure, holds, holds is False and 0 in sign, equivalent)
+
+
+def enlarged(matrices: Sequence[Rows], generations: Sequence[int]) -> tuple[sp.ImmutableMatrix, list[tuple[int, int]]]:
+    """A map's Jacobian on the state with its past, and each row's variable and age."""
+    order = len(matrices[0])
+    oldest = [
+        max(lag * any(row[j] != 0 for row in matrix) for matrix, lag in zip(matrices, generations, strict=True))
+        for j in range(order)
+    ]
+    state = [(j, age) for age in range(max(oldest) + 1) for j in range(order) if age <= oldest[j]]
+    if len(state) > MAX_DEGREE:
+        raise TooLarge
+
+    def entry(row: tuple[int, int], column: tuple[int, int]) -> sp.Expr:
+        if row[1]:
+            return sp.Integer(int(column == (row[0], row[1] - 1)))
+        return sp.Add(*(m[row[0]][column[0]] for m, lag in zip(matrices, generations, strict=True) if lag == column[1]))
+
+    return sp.ImmutableMatrix([[entry(row, column) for column in state] for row in state]), state
+
+
+def overall(blocks: Sequence[Block]) -> bool | None:
+    """Whether the equilibrium is stable, or unstable, wherever it exists."""
+    for block in blocks:
+        # A delay can mend any failure but that of a real root.
+        lasting = not block.delayed or (block.critical is not None and block.critical.never and not block.critical.implicit)
+        for criterion in block.criteria:
+            if criterion.holds is False and not criterion.borderline and (lasting or criterion.failure in ("fold", "transcritical")):
+                return False
+    settled = all(b.complete and (not b.delayed or (b.critical is not None and b.critical.never and not b.critical.implicit)) for b in blocks)
+    return True if settled and all(criterion.holds for block in blocks for criterion in block.criteria) else None

@@ -1,0 +1,177 @@
+"""Works through the faces of a model within a budget, and puts what it finds into records."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import sympy as sp
+
+from hpgen.derive.budget import OutOfWork, TooLarge, limited
+from hpgen.derive.conditions import Condition, Contradiction, simplified
+from hpgen.derive.determinants import Rows
+from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equation
+from hpgen.derive.faces import NoValue
+from hpgen.derive.fluctuations import fluctuations
+from hpgen.derive.linearisation import Linearisation
+from hpgen.derive.naming import Names
+from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
+from hpgen.derive.stability import Notation, Stability, enlarged, named_entries, overall
+from hpgen.derive.system import System, vanishing
+from hpgen.derive.trees import symbols_of
+from hpgen.spec import TIME
+from hpgen.spec.branches import in_sympy
+
+STEP_WORK = 400_000
+TOTAL_WORK = 4_000_000
+STEP_SECONDS = 30.0
+_WORKED_FACES = 32
+_MAX_LINEARISED = 24
+_STOPPED = {"work": "the work limit was reached", "time": "the time limit was reached"}
+
+
+class Survey:
+    def __init__(self, setting: Setting, notation: Notation) -> None:
+        self.setting, self.notation, self.spec = setting, notation, setting.spec
+        self.work_left = TOTAL_WORK
+
+    def faces(self) -> tuple[Face, ...]:
+        """The interior and the emptiest faces come first in line for the work."""
+        absences = list(self.setting.absences())
+        found: dict[frozenset[sp.Symbol], Face] = {}
+        worked = 0
+        for absent in dict.fromkeys([absences[-1], *absences]):
+            crowded = len(absences) > _WORKED_FACES and worked >= _WORKED_FACES - len(self.spec.state) * 2
+            found[absent] = face = self._face(absent, brief=crowded or self.work_left <= 0)
+            worked += bool(face.equilibria)
+        faces, count = [], 0
+        for face in (found[absent] for absent in absences):
+            labelled = [replace(item, label=f"{self.notation.label}{count + k}") for k, item in enumerate(face.equilibria, 1)]
+            faces.append(replace(face, equilibria=tuple(labelled)))
+            count += len(labelled)
+        return tuple(faces)
+
+    def _face(self, absent: frozenset[sp.Symbol], brief: bool) -> Face:
+        present = tuple(variable.name for variable in self.spec.state if variable not in absent)
+        try:
+            solver = FaceSolver(self.setting, absent)
+        except NoValue:
+            return Face(present, "undefined", ())
+        stated, in_limit = solver.stated(), solver.restriction.took_limit
+        if brief:
+            record = self._record(solver, solver.unreduced("it is one of too many faces to work through"))
+            return Face(present, "implicit", stated, (record,), in_limit=in_limit, brief=True)
+        dead: list[System] = []
+        with limited(STEP_WORK, STEP_SECONDS) as allowance:
+            try:
+                solutions, dead = solver.solve()
+            except OutOfWork as reason:
+                solutions = [solver.unreduced(_STOPPED[str(reason)])]
+            except TooLarge:
+                solutions = [solver.unreduced("its equations are too large to reduce")]
+        self.work_left -= allowance.spent
+        records = tuple(self._analysed(self._record(solver, item), solver, item) for item in solutions)
+        outcome = "empty" if not records else "implicit" if any(item.equations for item in records) else "solved"
+        return Face(present, outcome, stated, records, tuple(map(_dead_end, dead)), in_limit)
+
+    def _record(self, solver: FaceSolver, solution: Solution) -> SymbolicEquilibrium:
+        system = solution.system
+        equations, unknowns = len(system.equations), len(system.unknowns)
+        form = "closed" if not unknowns else "continuum" if equations < unknowns else "scalar" if equations == 1 else "system"
+        positive = [Condition(unknown) for unknown in system.unknowns if self.spec.domains[unknown] != "real"]
+        untouched = solution.note or not system.steps
+        return SymbolicEquilibrium(
+            label="",
+            present=tuple(variable.name for variable in solver.present),
+            form=form,
+            state={variable.name: value for variable, value in solution.state.items()},
+            unknowns=system.unknowns,
+            equations=solver.stated() if untouched and equations > 1 else tuple(readable_equation(e, system) for e in system.equations),
+            conditions=_relations([*positive, *system.conditions]),
+            provisos=_relations(system.provisos),
+            write_out=partial(_write_out, self.setting, solution, Names(self.notation.letters)),
+            steps=system.steps,
+            stepwise={variable.name: value for variable, value in solution.stepwise.items()},
+            in_limit=solver.restriction.took_limit,
+            note=solution.note and f"It is left as its equations, because {solution.note}.",
+        )
+
+    def _analysed(self, record: SymbolicEquilibrium, solver: FaceSolver, solution: Solution) -> SymbolicEquilibrium:
+        def noted(text: str) -> SymbolicEquilibrium:
+            return replace(record, note=f"{record.note} {text}".strip())
+
+        if len(self.spec.state) > _MAX_LINEARISED:
+            return noted("With so many variables, its stability is left to the numerical eigenvalues.")
+        with limited(2 * STEP_WORK, STEP_SECONDS) as allowance:
+            try:
+                linear = Linearisation(solver, solution)
+                if linear.on_switch():
+                    return noted("It lies on a switch of the model, where there is no Jacobian.")
+                names = Names(self.notation.letters.copy())
+                matrices = linear.jacobians()
+                forced = any(TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row)
+                matrices = [named_entries(m, stem, names) for m, stem in zip(matrices, self.notation.jacobians, strict=True)]
+                record = self._with_jacobians(record, matrices, linear, names)
+                if forced:
+                    return noted("Its Jacobian depends on time, so eigenvalues do not decide its stability.")
+                return self._with_stability(record, matrices, Stability(linear, self.notation, names))
+            except (NoValue, ZeroDivisionError):
+                return noted("The model has no Jacobian here, so linearisation says nothing of its stability.")
+            except OutOfWork as reason:
+                return noted(f"Its stability is left to the numerical eigenvalues, because {_STOPPED[str(reason)]}.")
+            except TooLarge:
+                return noted("Its stability is left to the numerical eigenvalues, because the expressions grow too large.")
+            finally:
+                self.work_left -= allowance.spent
+
+    def _with_jacobians(
+        self, record: SymbolicEquilibrium, matrices: Sequence[Rows], linear: Linearisation, names: Names
+    ) -> SymbolicEquilibrium:
+        parts = tuple(map(sp.ImmutableMatrix, matrices))
+        provisos = list(linear.restriction.provisos)
+        with suppress(Contradiction):
+            provisos = simplified(provisos, linear.signs)
+        return replace(
+            record,
+            jacobian=sum(parts[1:], parts[0]),
+            lag_jacobians=parts,
+            provisos=tuple(dict.fromkeys((*record.provisos, *_relations(provisos)))),
+            names=dict(names.meanings),
+            write_out=partial(_write_out, self.setting, linear.solution, names),
+        )
+
+    def _with_stability(self, record: SymbolicEquilibrium, matrices: Sequence[Rows], stability: Stability) -> SymbolicEquilibrium:
+        spec, names = self.spec, stability.names
+        blocks = tuple(stability.blocks(matrices))
+        record = replace(record, blocks=blocks, stable=overall(blocks))
+        if spec.discrete and spec.lags:
+            fixed = [sp.Eq(lag, n) for lag, n in zip(spec.lags, stability.generations[1:], strict=True) if lag != n]
+            record = replace(record, provisos=(*record.provisos, *fixed))
+            with suppress(TooLarge):
+                matrix, ages = enlarged(matrices, stability.generations)
+                state = tuple(sp.Symbol(f"{spec.state[j]}(t - {age})") if age else spec.state[j] for j, age in ages)
+                record = replace(record, enlarged_jacobian=matrix, enlarged_state=state)
+        if spec.noise and record.stable is not False:
+            with suppress(NoValue):
+                strengths = named_entries(stability.linear.noise_strengths(), names.letters.take("B", "G"), names)
+                known = [block.polynomial for block in blocks]
+                record = replace(record, fluctuations=fluctuations(stability, matrices, strengths, known))
+        return replace(record, names=dict(names.meanings), explicit=dict(names.explicit))
+
+
+def _relations(conditions: Sequence[Condition]) -> Relations:
+    return tuple(dict.fromkeys(condition.relational() for condition in conditions))
+
+
+def _dead_end(system: System) -> DeadEnd:
+    special = tuple(step.relations[0] for step in system.steps if step.kind == "special") if system.is_special else ()
+    remaining = tuple(map(vanishing, system.equations)) if special else ()
+    steps = tuple(step for step in system.steps if step.kind != "special")
+    return DeadEnd(steps, special, remaining, system.unknowns, _relations(system.provisos))
+
+
+def _write_out(setting: Setting, solution: Solution, names: Names, expression: sp.Basic) -> sp.Basic:
+    if isinstance(expression, sp.Rel):
+        sides = (_write_out(setting, solution, names, side) for side in expression.args)
+        return expression.func(*sides, evaluate=False)
+    return in_sympy(setting.named.expand(names.write_out(expression).xreplace(solution.state)))
