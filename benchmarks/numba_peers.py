@@ -57,8 +57,12 @@ def _delayed_paths(generator, parameters, dt, steps, every, first, last, out):
                 slot = slot + 1 if slot + 1 < lag else 0
                 x, y, z = (
                     x + dt * (r * x * (1 - x * per_k) - h * x * y) + kick * x * generator.standard_normal(),
-                    y + dt * (e * x * y - d * y - m * y * z / (a * z + y)) + kick * y * generator.standard_normal(),
-                    z + dt * (c * old_y * old_z / (a * old_z + old_y) - g * z) + kick * z * generator.standard_normal(),
+                    y
+                    + dt * (e * x * y - d * y - m * y * z / (a * z + y))
+                    + kick * y * generator.standard_normal(),
+                    z
+                    + dt * (c * old_y * old_z / (a * old_z + old_y) - g * z)
+                    + kick * z * generator.standard_normal(),
                 )
             out[0, path, sample], out[1, path, sample], out[2, path, sample] = x, y, z
 
@@ -68,7 +72,17 @@ def hyperparasitism_delay(pool, threads, paths, dt, steps, every):
     out = np.empty((3, paths, steps // every + 1))
     edges = np.linspace(0, paths, min(threads, paths) + 1).astype(int)
     jobs = [
-        pool.submit(_delayed_paths, np.random.Generator(np.random.SFC64(first)), HYPERPARASITISM, dt, steps, every, first, last, out)
+        pool.submit(
+            _delayed_paths,
+            np.random.Generator(np.random.SFC64(first)),
+            HYPERPARASITISM,
+            dt,
+            steps,
+            every,
+            first,
+            last,
+            out,
+        )
         for first, last in zip(edges[:-1], edges[1:], strict=True)
     ]
     for job in jobs:

@@ -36,7 +36,9 @@ class Model:
     def __repr__(self) -> str:
         kind = "map" if self._description.discrete else "flow"
         values = ", ".join(f"{name}={value:g}" for name, value in self.parameters.items())
-        return f"<Model {self.name}: a {kind} of {', '.join(self.variables)}{' with ' * bool(values)}{values}>"
+        return (
+            f"<Model {self.name}: a {kind} of {', '.join(self.variables)}{' with ' * bool(values)}{values}>"
+        )
 
     @property
     def name(self) -> str:
@@ -68,7 +70,12 @@ class Model:
         return self._sources.derivation
 
     def rhs(
-        self, state: State, *, params: Values | None = None, t: ArrayLike = 0.0, past: Sequence[State] | None = None
+        self,
+        state: State,
+        *,
+        params: Values | None = None,
+        t: ArrayLike = 0.0,
+        past: Sequence[State] | None = None,
     ) -> Floats:
         """The next generation or the time derivative, with the noise at 0, shaped (*batch, variables).
 
@@ -78,7 +85,12 @@ class Model:
         return pointwise.evaluate(self._kernels, "rhs", state, params, t, past)
 
     def jacobian(
-        self, state: State, *, params: Values | None = None, t: ArrayLike = 0.0, past: Sequence[State] | None = None
+        self,
+        state: State,
+        *,
+        params: Values | None = None,
+        t: ArrayLike = 0.0,
+        past: Sequence[State] | None = None,
     ) -> Floats:
         """The derivative of `rhs` by `state`, one row for each equation.
 
@@ -88,7 +100,12 @@ class Model:
         return parts.sum(axis=-3) if past is None else parts[..., 0, :, :]
 
     def lag_jacobians(
-        self, state: State, *, params: Values | None = None, t: ArrayLike = 0.0, past: Sequence[State] | None = None
+        self,
+        state: State,
+        *,
+        params: Values | None = None,
+        t: ArrayLike = 0.0,
+        past: Sequence[State] | None = None,
     ) -> Floats:
         """The derivatives by the present state and by the state each lag ago: (*batch, 1 + lags, n, n)."""
         return pointwise.evaluate(self._kernels, "jacobian", state, params, t, past)

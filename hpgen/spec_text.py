@@ -78,4 +78,6 @@ def _dump(source: Mapping[str, Any]) -> str:
     try:
         return json.dumps(source, default=plain, ensure_ascii=False, indent=2) + "\n"
     except (TypeError, ValueError, RecursionError) as error:
-        raise _refusal("spec", f"cannot read the dict ({error})", "use text, numbers, lists and dicts") from None
+        raise _refusal(
+            "spec", f"cannot read the dict ({error})", "use text, numbers, lists and dicts"
+        ) from None

@@ -20,7 +20,9 @@ _SECONDS = 300
 
 def make_pdf(tex: Path) -> str:
     """Writes the PDF beside the source, and gives TeX's log."""
-    found = [name for name in _PROGRAMS if shutil.which(name) and (name != "latexmk" or shutil.which("pdflatex"))]
+    found = [
+        name for name in _PROGRAMS if shutil.which(name) and (name != "latexmk" or shutil.which("pdflatex"))
+    ]
     if not found:
         raise BuildError(
             f"{tex} is written, but a PDF needs latexmk, tectonic or pdflatex: install TeX Live "
@@ -38,7 +40,9 @@ def make_pdf(tex: Path) -> str:
 
 def _run(command: list[str], copy: Path, tex: Path) -> str:
     try:
-        done = subprocess.run(command, cwd=copy.parent, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS)
+        done = subprocess.run(
+            command, cwd=copy.parent, stdin=subprocess.DEVNULL, capture_output=True, timeout=_SECONDS
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise BuildError(f"{command[0]} did not finish {tex}: {error}") from error
     written = copy.with_suffix(".log")

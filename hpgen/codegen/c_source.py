@@ -30,21 +30,27 @@ _TEMPLATES = environment(
 def equation_lines(spec: Spec) -> list[str]:
     """The model as its author typed it."""
     left = "{}(t + 1)" if spec.discrete else "d{}/dt"
-    lines = [f"{left.format(variable)} = {text}" for variable, text in zip(spec.state, spec.texts, strict=True)]
+    lines = [
+        f"{left.format(variable)} = {text}" for variable, text in zip(spec.state, spec.texts, strict=True)
+    ]
     return lines + [f"{definition.head} = {definition.text}" for definition in spec.definitions]
 
 
 class CSource:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.writer = spec, RoutineWriter(spec)
-        self.schemes = {name: scheme for name, scheme in schemes_for(spec).items() if not scheme.refusal(spec)}
+        self.schemes = {
+            name: scheme for name, scheme in schemes_for(spec).items() if not scheme.refusal(spec)
+        }
 
     def headers(self) -> dict[str, str]:
         """What every unit includes, by path within the generated package."""
         spec = self.spec
         support = resources.files("hpgen.codegen") / "support"
         files = {f"support/{item.name}": item.read_text("utf-8") for item in support.iterdir()}
-        history = [variable.symbol if variable.history is None else variable.history for variable in spec.variables]
+        history = [
+            variable.symbol if variable.history is None else variable.history for variable in spec.variables
+        ]
         files["support/model.h"] = self._render(
             "model.h.j2",
             lags=self.writer.rare("model_lags", spec.lags, list(map(str, spec.lags))),
@@ -76,7 +82,9 @@ class CSource:
         labels = []
         for columns in (spec.state, *(delayed_state(spec, lag) for lag in spec.lags)):
             entries += [entry for row in jacobian(spec.skeleton, columns) for entry in row]
-            labels += [f"equation of {row} by {column}" if column else "" for row in spec.state for column in columns]
+            labels += [
+                f"equation of {row} by {column}" if column else "" for row in spec.state for column in columns
+            ]
         return self.writer.rare("model_jacobian", entries, labels)
 
     def _labels(self, pattern: str) -> list[str]:
@@ -89,7 +97,12 @@ class CSource:
     def _model(self) -> dict[str, Any]:
         spec = self.spec
         delayed = list(dict.fromkeys(delay.variable for delay in spec.delays))
-        inputs = {"STATE": spec.state, "PAST": self.writer.past, "NOISE": spec.noise, "PARAMETER": spec.defaults}
+        inputs = {
+            "STATE": spec.state,
+            "PAST": self.writer.past,
+            "NOISE": spec.noise,
+            "PARAMETER": spec.defaults,
+        }
         abouts = {quantity.symbol: quantity.about for quantity in (*spec.variables, *spec.parameters)}
         return {
             "name": spec.name,
@@ -100,7 +113,12 @@ class CSource:
                 for macro, symbols in inputs.items()
                 for index, symbol in enumerate(symbols)
             ],
-            "sizes": {"VARIABLES": spec.state, "PARAMETERS": spec.defaults, "LAGS": spec.lags, "NOISES": spec.noise},
+            "sizes": {
+                "VARIABLES": spec.state,
+                "PARAMETERS": spec.defaults,
+                "LAGS": spec.lags,
+                "NOISES": spec.noise,
+            },
             "defaults": {parameter.name: repr(to_double(parameter.value)) for parameter in spec.parameters},
             "methods": {name: scheme.summary for name, scheme in self.schemes.items()},
             "discrete": spec.discrete,

@@ -15,7 +15,14 @@ from hpgen.text import one_line
 def describe(spec: Spec) -> Description:
     def entry(quantity: Quantity, default: sp.Expr) -> Entry:
         latex = quantity.latex or name_latex(quantity.name)
-        return Entry(quantity.name, to_double(default), quantity.domain, one_line(quantity.about), latex, quantity.range)
+        return Entry(
+            quantity.name,
+            to_double(default),
+            quantity.domain,
+            one_line(quantity.about),
+            latex,
+            quantity.range,
+        )
 
     def switches(strength: sp.Expr) -> tuple[str, ...]:
         parameters = (symbol for symbol in by_name(symbols_of(strength)) if symbol in spec.defaults)
@@ -27,7 +34,9 @@ def describe(spec: Spec) -> Description:
         title=one_line(spec.title),
         discrete=spec.discrete,
         forced=any(TIME in symbols_of(equation) for equation in spec.equations),
-        variables=tuple(entry(variable, variable.initial.xreplace(spec.defaults)) for variable in spec.variables),
+        variables=tuple(
+            entry(variable, variable.initial.xreplace(spec.defaults)) for variable in spec.variables
+        ),
         parameters=tuple(entry(parameter, parameter.value) for parameter in spec.parameters),
         lags=tuple(map(str, spec.lags)),
         delayed_variables=len({delay.variable for delay in spec.delays}),

@@ -33,7 +33,9 @@ def near_one_log(base: sp.Expr, rewrite: Rewrite) -> sp.Expr | None:
 
 
 def _is_exponential(factor: sp.Expr) -> bool:
-    return bool(symbols_of(factor)) and (isinstance(factor, sp.exp) or (factor.is_Pow and not factor.exp.is_Integer))
+    return bool(symbols_of(factor)) and (
+        isinstance(factor, sp.exp) or (factor.is_Pow and not factor.exp.is_Integer)
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ def _join(group: list[_Term], rewrite: Rewrite) -> list[Piece]:
     if not any(term.exponentials for term in group):
         return [(term.whole, rewrite(term.whole)) for term in group]
     common = frozenset.intersection(*(term.exponentials for term in group))
-    if any(term.exponentials == common for term in group) and vanishes(sp.Add(*(t.coefficient for t in group))):
+    if any(term.exponentials == common for term in group) and vanishes(
+        sp.Add(*(t.coefficient for t in group))
+    ):
         parts = [_less_one(term, common, rewrite) for term in group if term.exponentials != common]
         return [_piece(group, sp.Add(*parts), rewrite)]
     found, left = [], list(group)
@@ -122,4 +126,6 @@ def _difference(first: _Term, second: _Term, rewrite: Rewrite) -> sp.Expr:
     gap = _logarithm(second.exponentials - first.exponentials, rewrite)
     gap -= _logarithm(first.exponentials - second.exponentials, rewrite)
     larger = WhereLess(gap, 0, -rewrite(first.whole), -rewrite(second.whole))
-    return Fallback(larger * expm1(WhereLess(gap, 0, gap, -gap)), rewrite(first.whole) + rewrite(second.whole))
+    return Fallback(
+        larger * expm1(WhereLess(gap, 0, gap, -gap)), rewrite(first.whole) + rewrite(second.whole)
+    )

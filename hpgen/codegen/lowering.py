@@ -65,7 +65,9 @@ class Lowering:
             return apply("abs" if isinstance(expression, Absolute) else "if_nan", *map(self, expression.args))
         if isinstance(expression, Branching):
             left, right, *values = expression.parts(*expression.args)
-            return apply(_WHERE[expression.relation], self._divided(left), self._divided(right), *map(self, values))
+            return apply(
+                _WHERE[expression.relation], self._divided(left), self._divided(right), *map(self, values)
+            )
         if expression.func.__name__ in LIBRARY:
             return apply(expression.func.__name__, self(expression.args[0]))
         raise NotImplementedError(f"no machine operation for {expression.func}")
@@ -77,7 +79,9 @@ class Lowering:
 
     def _split(self, term: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
         """The factor that does not vary, and the one that does."""
-        factors = [part for factor in sp.Mul.make_args(term) for part in sp.Mul.make_args(self._unwrapped(factor))]
+        factors = [
+            part for factor in sp.Mul.make_args(term) for part in sp.Mul.make_args(self._unwrapped(factor))
+        ]
         return sp.Mul(*(f for f in factors if not self._varies(f))), sp.Mul(*filter(self._varies, factors))
 
     def _scaled(self, total: sp.Add) -> tuple[sp.Expr, sp.Expr]:
@@ -88,7 +92,11 @@ class Lowering:
             return sp.S.One, total
         fractions = [sp.fraction(self._split(term)[0]) for term in terms]
         bottom = fractions[0][1]
-        if bottom == 1 or any(other != bottom for _, other in fractions) or all(t != -constant for t, _ in fractions):
+        if (
+            bottom == 1
+            or any(other != bottom for _, other in fractions)
+            or all(t != -constant for t, _ in fractions)
+        ):
             return sp.S.One, total
         return 1 / bottom, sp.Add(constant * bottom, *(term * bottom for term in terms))
 
@@ -96,7 +104,8 @@ class Lowering:
         products = [self._product(term) for term in self._gathered(total)]
         if self._varies(total):
             products = [
-                (negative, nodes if nodes[-1].varying else [self._finish((False, nodes))]) for negative, nodes in products
+                (negative, nodes if nodes[-1].varying else [self._finish((False, nodes))])
+                for negative, nodes in products
             ]
         products.sort(key=lambda item: (max(node.ready for node in item[1]), len(item[1]), item[0]))
         result = self._finish(products[0])
@@ -137,7 +146,9 @@ class Lowering:
         """Each term split, with the time step moved into the fixed factors of the drift's own terms."""
         found = []
         for fixed, varying in map(self._split, total.args):
-            inner = map(self._split, varying.args) if fixed == STEP and varying.is_Add else [(sp.S.One, varying)]
+            inner = (
+                map(self._split, varying.args) if fixed == STEP and varying.is_Add else [(sp.S.One, varying)]
+            )
             found += [(fixed * coefficient, rest) for coefficient, rest in inner]
         return found
 
@@ -148,7 +159,11 @@ class Lowering:
         if not common or common[0][1] < 2:
             return terms
         symbol = common[0][0]
-        rests = [sp.Mul(*(f for f in term.args if f != symbol)) for term, own in zip(terms, factors, strict=True) if symbol in own]
+        rests = [
+            sp.Mul(*(f for f in term.args if f != symbol))
+            for term, own in zip(terms, factors, strict=True)
+            if symbol in own
+        ]
         others = [term for term, own in zip(terms, factors, strict=True) if symbol not in own]
         return [symbol * sp.Add(*rests), *self._factored(others)]
 
@@ -186,13 +201,17 @@ class Lowering:
         for factor in factors:
             if factor.is_Pow and _is_multiplied(factor.exp) and symbols_of(factor):
                 side = below if factor.exp < 0 else above
-                side += [(symbols_of(factor), node) for node in self._powers(factor.base, abs(factor.exp), divides)]
+                side += [
+                    (symbols_of(factor), node) for node in self._powers(factor.base, abs(factor.exp), divides)
+                ]
             else:
                 above.append((symbols_of(factor), self(factor)))
         for symbols, divisor in below:
             if not above:
                 above.append((frozenset(), self.graph.constant(1.0)))
-            best = max(range(len(above)), key=lambda k: (not above[k][0].isdisjoint(symbols), -above[k][1].ready))
+            best = max(
+                range(len(above)), key=lambda k: (not above[k][0].isdisjoint(symbols), -above[k][1].ready)
+            )
             above[best] = above[best][0], self.graph.apply("div", above[best][1], divisor)
         return [node for _, node in above]
 

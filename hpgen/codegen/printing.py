@@ -30,14 +30,19 @@ class Printer:
     """A node gets a line of its own if it is shared, a library call, or too long to read in place."""
 
     def __init__(
-        self, note: Callable[[Node], str], hoist: Callable[[Node], str | None] = lambda node: None, in_blocks: bool = False
+        self,
+        note: Callable[[Node], str],
+        hoist: Callable[[Node], str | None] = lambda node: None,
+        in_blocks: bool = False,
     ) -> None:
         self.note, self.hoist, self.in_blocks = note, hoist, in_blocks
         self.lines: list[Assignment] = []
         self.texts: dict[Node, Text] = {}
         self.names: dict[Node, str] = {}
 
-    def assignments(self, roots: Sequence[Node], labels: Sequence[str], target: str) -> tuple[Assignment, ...]:
+    def assignments(
+        self, roots: Sequence[Node], labels: Sequence[str], target: str
+    ) -> tuple[Assignment, ...]:
         order, uses = self._ordered(roots)
         calls = [node for node in order if node.op in LIBRARY and node not in self.texts]
         applied = set(calls) if self.in_blocks and len(calls) <= _MAX_INLINED_CALLS else set()
@@ -53,7 +58,9 @@ class Printer:
                 if node.args and ((uses[node] > 1 and node.op != "neg") or (long and node not in outputs)):
                     self._named(node)
             text = self.texts[node][0]
-            self.lines += [Assignment(target.format(i), text, labels[i], False) for i in outputs.get(node, ())]
+            self.lines += [
+                Assignment(target.format(i), text, labels[i], False) for i in outputs.get(node, ())
+            ]
         return tuple(self.lines)
 
     def _named(self, node: Node) -> str:

@@ -55,7 +55,9 @@ class RoutineWriter:
             return f"FIXED({fixed.setdefault(node, len(fixed))})"
 
         fast_lines = Printer(notes, hoist, in_blocks=True).assignments(fast, labels, "out[u][{}]")
-        careful_lines = Printer(notes, hoist).assignments(careful, labels, "out[{}]") if careful != fast else ()
+        careful_lines = (
+            Printer(notes, hoist).assignments(careful, labels, "out[{}]") if careful != fast else ()
+        )
         hoisted = list(fixed)
         prepare = Printer(notes).assignments(hoisted, list(map(notes, hoisted)), "out[{}]")
         return Routine(name, len(fast), careful_lines, fast_lines, prepare, tuple(hoisted))
@@ -63,7 +65,12 @@ class RoutineWriter:
     def _lowerings(self, *careful: bool) -> list[Lowering]:
         graph, spec = Graph(), self.spec
         inputs = {TIME: graph.leaf("TIME", True), STEP: graph.leaf("DT", False)}
-        for macro, symbols in (("PARAMETER", spec.defaults), ("STATE", spec.state), ("PAST", self.past), ("NOISE", spec.noise)):
+        for macro, symbols in (
+            ("PARAMETER", spec.defaults),
+            ("STATE", spec.state),
+            ("PAST", self.past),
+            ("NOISE", spec.noise),
+        ):
             for index, symbol in enumerate(symbols):
                 inputs[symbol] = graph.leaf(f"{macro}({index})", macro != "PARAMETER")
         return [Lowering(graph, inputs, flag) for flag in careful]
@@ -84,7 +91,11 @@ class RoutineWriter:
             origin = origins.get(node)
             if origin is None or origin in names:
                 return names.get(origin, "") if origin is not None else ""
-            text = str(origin).replace("**", "^").replace(STEP.name, "dt").replace("Absolute", "abs") if size(origin) < 30 else ""
+            text = (
+                str(origin).replace("**", "^").replace(STEP.name, "dt").replace("Absolute", "abs")
+                if size(origin) < 30
+                else ""
+            )
             return text if len(text) <= _MAX_NOTE and symbols_of(origin) and "Where" not in text else ""
 
         return note

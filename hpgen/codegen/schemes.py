@@ -30,12 +30,16 @@ class Scheme:
 
 def _along(spec: Spec, noise: list[list[sp.Expr]], source: int, expression: sp.Expr) -> sp.Expr:
     """The derivative of an expression in the direction that a source pushes the state."""
-    push = {variable: row[source] for variable, row in zip(spec.state, noise, strict=True) if row[source] != 0}
+    push = {
+        variable: row[source] for variable, row in zip(spec.state, noise, strict=True) if row[source] != 0
+    }
     terms = [strength * derivative(expression, variable) for variable, strength in push.items()]
     for delay in spec.delays:
         # A past value does not move with the present noise, unless its lag is 0.
         if delay.variable in push:
-            terms.append(WhereEqual(delay.lag, 0, push[delay.variable] * derivative(expression, delay.symbol), 0))
+            terms.append(
+                WhereEqual(delay.lag, 0, push[delay.variable] * derivative(expression, delay.symbol), 0)
+            )
     return sp.Add(*terms)
 
 
@@ -84,9 +88,13 @@ def _milstein_refusal(spec: Spec) -> str | None:
     return None
 
 
-_DISCRETE = {"iterate": Scheme("Iteration of the map.", "one_step.c.j2", "next {}", lambda spec: spec.equations)}
+_DISCRETE = {
+    "iterate": Scheme("Iteration of the map.", "one_step.c.j2", "next {}", lambda spec: spec.equations)
+}
 _CONTINUOUS = {
-    "rk4": Scheme("Classical Runge-Kutta steps, without noise.", "rk4.c.j2", "d{}/dt", lambda spec: spec.skeleton),
+    "rk4": Scheme(
+        "Classical Runge-Kutta steps, without noise.", "rk4.c.j2", "d{}/dt", lambda spec: spec.skeleton
+    ),
     "euler": Scheme("Euler-Maruyama steps.", "one_step.c.j2", "next {}", _euler),
     "milstein": Scheme("Milstein steps.", "one_step.c.j2", "next {}", _milstein, _milstein_refusal),
 }

@@ -45,13 +45,18 @@ class Stabiliser:
         if expression.is_Add:
             return self._sum(expression)
         plain = expression.func(*map(self, expression.args))
-        if isinstance(expression, sp.log) and (logarithm := near_one_log(expression.args[0], self)) is not None:
+        if (
+            isinstance(expression, sp.log)
+            and (logarithm := near_one_log(expression.args[0], self)) is not None
+        ):
             return logarithm if expression.args[0].is_Add else Fallback(logarithm, plain)
         is_power = expression.is_Pow and not (2 * expression.exp).is_Integer
         if is_power and (logarithm := near_one_log(expression.base, self)) is not None:
             # A derivative's b^(k - 1) then shares its exponential with b^k.
             whole, exponent = expression.exp.as_coeff_Add()
-            whole, exponent = (whole, exponent) if whole.is_Integer and abs(whole) < 4 else (0, expression.exp)
+            whole, exponent = (
+                (whole, exponent) if whole.is_Integer and abs(whole) < 4 else (0, expression.exp)
+            )
             return Fallback(sp.exp(self(exponent) * logarithm) * self(expression.base) ** whole, plain)
         return plain
 
@@ -59,7 +64,12 @@ class Stabiliser:
         parts = pieces(total, self.densities, self)
         plain = sp.Add(*(computed for _, computed in parts))
         nested = any(self._hides_terms(term) for term in total.args)
-        if len(parts) < 2 or not nested or size(total) > _MAX_SUM_SIZE or not (small := self._cancelling(parts)):
+        if (
+            len(parts) < 2
+            or not nested
+            or size(total) > _MAX_SUM_SIZE
+            or not (small := self._cancelling(parts))
+        ):
             return plain
         if size(total) <= _MAX_RATIONAL_SIZE and _is_low_rational(total):
             top, bottom = total.as_numer_denom()
@@ -73,7 +83,10 @@ class Stabiliser:
         return plain
 
     def _hides_terms(self, term: sp.Expr) -> bool:
-        bases = (factor.base if factor.is_Pow and factor.exp.is_Integer else factor for factor in sp.Mul.make_args(term))
+        bases = (
+            factor.base if factor.is_Pow and factor.exp.is_Integer else factor
+            for factor in sp.Mul.make_args(term)
+        )
         return any(base.args and not self.densities.isdisjoint(symbols_of(base)) for base in bases)
 
     def _cancelling(self, parts: list[Piece]) -> frozenset[sp.Symbol]:
@@ -110,5 +123,7 @@ class Stabiliser:
 
 def _is_low_rational(expression: sp.Expr) -> bool:
     if expression.is_Pow:
-        return bool(expression.exp.is_Integer and abs(expression.exp) <= 4) and _is_low_rational(expression.base)
+        return bool(expression.exp.is_Integer and abs(expression.exp) <= 4) and _is_low_rational(
+            expression.base
+        )
     return not expression.is_Function and all(map(_is_low_rational, expression.args))

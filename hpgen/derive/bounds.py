@@ -27,7 +27,9 @@ class Bounds:
     def vanishes(self, expression: sp.Expr) -> bool:
         if expression.is_Add and all(map(self.vanishes, expression.args)):
             return True
-        return any(self._bounded(powers) and sum(powers).is_positive for powers in self.find(expression, True))
+        return any(
+            self._bounded(powers) and sum(powers).is_positive for powers in self.find(expression, True)
+        )
 
     def find(self, expression: sp.Expr, upper: bool) -> list[Powers]:
         if (expression, upper) not in self.known:
@@ -80,7 +82,10 @@ class Bounds:
             return [self.constant]
         if isinstance(expression, sp.log):
             pairs = product(self.find(parts[0], True), self.find(parts[0], False))
-            return [tuple(_LOGARITHM * int(a != 0 or b != 0) for a, b in zip(*pair, strict=True)) for pair in pairs]
+            return [
+                tuple(_LOGARITHM * int(a != 0 or b != 0) for a, b in zip(*pair, strict=True))
+                for pair in pairs
+            ]
         if isinstance(expression, Minimum) and self._all_nonnegative(parts):
             return [powers for part in parts for powers in self.find(part, True)]
         if isinstance(expression, Branching):

@@ -36,7 +36,9 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
         return expression.fdiff() * derivative(parts[0], symbol)
     if isinstance(expression, AppliedUndef):
         partials = (sp.Function(f"{expression.name}'{position}")(*parts) for position in range(len(parts)))
-        return sp.Add(*(partial * derivative(part, symbol) for partial, part in zip(partials, parts, strict=True)))
+        return sp.Add(
+            *(partial * derivative(part, symbol) for partial, part in zip(partials, parts, strict=True))
+        )
     return expression.diff(symbol)
 
 
@@ -48,7 +50,9 @@ def split_derivative(name: str) -> tuple[str, list[int]]:
 
 def jacobian(equations: Sequence[sp.Expr], symbols: Sequence[sp.Symbol | None]) -> list[list[sp.Expr]]:
     """A column of None is a column of zeros."""
-    return [[sp.S.Zero if by is None else derivative(equation, by) for by in symbols] for equation in equations]
+    return [
+        [sp.S.Zero if by is None else derivative(equation, by) for by in symbols] for equation in equations
+    ]
 
 
 def delayed_state(spec: Spec, lag: sp.Expr) -> list[sp.Symbol | None]:

@@ -11,7 +11,13 @@ from hpgen.derive.system import System, equality
 
 
 def _taking(
-    system: System, position: int, kind: str, target: sp.Expr, value: sp.Expr, needs: list[Condition], in_domain: bool
+    system: System,
+    position: int,
+    kind: str,
+    target: sp.Expr,
+    value: sp.Expr,
+    needs: list[Condition],
+    in_domain: bool,
 ) -> System:
     """The branch on which the target, an unknown or a term that holds it, has this value."""
     system = system.after(kind, equality(target, value)).requiring(needs)
@@ -61,7 +67,9 @@ def quadratic_roots(system: System, position: int, target: sp.Expr, parts: list[
     return [_taking(system, position, "root", target, *option) for option in options]
 
 
-def lambert_roots(system: System, position: int, unknown: sp.Symbol, term: sp.log, parts: list[sp.Expr]) -> list[System]:
+def lambert_roots(
+    system: System, position: int, unknown: sp.Symbol, term: sp.log, parts: list[sp.Expr]
+) -> list[System]:
     """Solves log(p x + q) + k x = c, as w e^w = z with w = k (x + q/p) (Corless and others 1996). Empty if it is not so."""
     inner, rest = term.args[0], tidy(parts[0] / parts[1])
     if not _is_line(inner, unknown):
@@ -81,7 +89,10 @@ def lambert_roots(system: System, position: int, unknown: sp.Symbol, term: sp.lo
         options.append((branches[1], [Condition(-k), Condition(1 + start), Condition(-start)]))
         return [_taking(system, position, "lambert", unknown, *option, True) for option in options]
     reach = argument + sp.exp(-1)
-    options = [(branches[0], [Condition(reach, ">=")]), (branches[1], [Condition(-argument), Condition(reach)])]
+    options = [
+        (branches[0], [Condition(reach, ">=")]),
+        (branches[1], [Condition(-argument), Condition(reach)]),
+    ]
     return [_taking(system, position, "lambert", unknown, *option, False) for option in options]
 
 

@@ -53,7 +53,9 @@ def sides(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
 
 
 def facts_of(conditions: Iterable[Condition]) -> list[Fact]:
-    return [Fact(item.expression, item.relation == ">") for item in conditions if item.relation in (">", ">=")]
+    return [
+        Fact(item.expression, item.relation == ">") for item in conditions if item.relation in (">", ">=")
+    ]
 
 
 def reduced(condition: Condition, signs: Signs) -> list[Condition]:

@@ -42,7 +42,8 @@ def jury(a: Sequence[sp.Expr]) -> list[Inequality]:
         for side in (-1, 1)[: 1 + (degree > 2)]:
             rows = [
                 [
-                    (a[j - i] if j >= i else sp.S.Zero) + (side * a[degree + size - 1 - i - j] if i + j >= size - 1 else 0)
+                    (a[j - i] if j >= i else sp.S.Zero)
+                    + (side * a[degree + size - 1 - i - j] if i + j >= size - 1 else 0)
                     for j in range(size)
                 ]
                 for i in range(size)

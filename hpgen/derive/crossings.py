@@ -50,16 +50,26 @@ def written(terms: dict[int, sp.Expr], symbol: sp.Expr) -> sp.Expr:
 
 
 def critical_delays(
-    parts: Sequence[Coefficients], lag: sp.Expr, symbols: tuple[sp.Symbol, ...], names: Names, sign: Callable[[sp.Expr], Sign]
+    parts: Sequence[Coefficients],
+    lag: sp.Expr,
+    symbols: tuple[sp.Symbol, ...],
+    names: Names,
+    sign: Callable[[sp.Expr], Sign],
 ) -> CriticalDelays:
     """`parts` multiply the powers of the exponential. `symbols` are the eigenvalue, the frequency and the counter."""
     eigenvalue, frequency, counter = symbols
     reduced = len(parts) > 2
     while len(parts) > 2:
         last = len(parts) - 1
-        lower = [_difference(times_conjugate(parts[k], parts[0]), times_conjugate(parts[last], parts[last - k])) for k in range(last)]
+        lower = [
+            _difference(times_conjugate(parts[k], parts[0]), times_conjugate(parts[last], parts[last - k]))
+            for k in range(last)
+        ]
         stems = [names.letters.take() for _ in lower]
-        parts = [[names.define(stem, (k,), item) for k, item in enumerate(part)] for stem, part in zip(stems, lower, strict=True)]
+        parts = [
+            [names.define(stem, (k,), item) for k, item in enumerate(part)]
+            for stem, part in zip(stems, lower, strict=True)
+        ]
     p, q = parts
     stem = names.letters.take("F", "f")
     gap = on_axis(_difference(times_conjugate(p, p), times_conjugate(q, q)), False)

@@ -62,7 +62,9 @@ class Derivation:
         weights = list(map(name, self._notation.weights(self._spec)[1:]))
         total = determinant_or_bars(characteristic_matrix(matrices, self.eigenvalue, [sp.S.One, *weights]))
         if not isinstance(total, sp.Determinant):
-            total = sp.Add(*(part * self.eigenvalue**k for k, part in coefficients(total, self.eigenvalue).items()))
+            total = sp.Add(
+                *(part * self.eigenvalue**k for k, part in coefficients(total, self.eigenvalue).items())
+            )
         return total.xreplace({symbol: entry for entry, symbol in entries.items()})
 
     @cached_property

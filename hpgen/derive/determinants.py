@@ -15,11 +15,15 @@ _MAX_MINORS = 300
 def determinant(rows: Rows) -> sp.Expr:
     """As a sum of products of the entries' terms, by expansion in minors."""
     terms = [term for row in rows for entry in row for term in sp.Add.make_args(entry)]
-    opaque = dict.fromkeys(f for term in terms for f in sp.Mul.make_args(term) if not (f.is_Symbol or f.is_Integer))
+    opaque = dict.fromkeys(
+        f for term in terms for f in sp.Mul.make_args(term) if not (f.is_Symbol or f.is_Integer)
+    )
     stand_ins = {factor: sp.Symbol(f"factor {k:04}") for k, factor in enumerate(opaque)}
 
     def plain(entry: sp.Expr) -> sp.Expr:
-        return sp.Add(*(sp.Mul(*(stand_ins.get(f, f) for f in sp.Mul.make_args(t))) for t in sp.Add.make_args(entry)))
+        return sp.Add(
+            *(sp.Mul(*(stand_ins.get(f, f) for f in sp.Mul.make_args(t))) for t in sp.Add.make_args(entry))
+        )
 
     entries = [[plain(entry) for entry in row] for row in rows]
     ring = Ring(entry for row in entries for entry in row)
@@ -29,7 +33,9 @@ def determinant(rows: Rows) -> sp.Expr:
         for columns, minor in minors.items():
             for column, entry in enumerate(row):
                 if entry != 0 and column not in columns:
-                    term = times(minor, ring.quotient(entry)[0]) * (-1) ** sum(other > column for other in columns)
+                    term = times(minor, ring.quotient(entry)[0]) * (-1) ** sum(
+                        other > column for other in columns
+                    )
                     larger[columns | {column}] = term + larger.get(columns | {column}, 0)
         minors = larger
         if len(minors) > _MAX_MINORS or any(len(minor) > _MAX_TERMS for minor in minors.values()):
@@ -54,14 +60,20 @@ def coefficients(polynomial: sp.Expr, symbol: sp.Symbol) -> dict[int, sp.Expr]:
     return {power: sp.Add(*terms[power]) for power in sorted(terms, reverse=True)}
 
 
-def characteristic_matrix(matrices: Sequence[Rows], eigenvalue: sp.Expr, weights: Sequence[sp.Expr]) -> list[list[sp.Expr]]:
+def characteristic_matrix(
+    matrices: Sequence[Rows], eigenvalue: sp.Expr, weights: Sequence[sp.Expr]
+) -> list[list[sp.Expr]]:
     """The eigenvalue times the identity, less each matrix times its weight."""
     size = range(len(matrices[0]))
     return [
         [
             sp.Add(
                 eigenvalue * int(i == j),
-                *(-w * t for matrix, w in zip(matrices, weights, strict=True) for t in sp.Add.make_args(matrix[i][j])),
+                *(
+                    -w * t
+                    for matrix, w in zip(matrices, weights, strict=True)
+                    for t in sp.Add.make_args(matrix[i][j])
+                ),
             )
             for j in size
         ]

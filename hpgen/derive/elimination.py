@@ -18,7 +18,10 @@ def unsolved(systems: list[System]) -> tuple[int, int]:
 
 def _written_length(systems: list[System]) -> float:
     alive = [system for system in systems if system.alive]
-    parts = [(*s.equations, *(value for _, value in s.solved), *(c.expression for c in s.conditions)) for s in alive]
+    parts = [
+        (*s.equations, *(value for _, value in s.solved), *(c.expression for c in s.conditions))
+        for s in alive
+    ]
     return sum(length(part) for group in parts for part in group) + 10 * len(alive)
 
 

@@ -34,7 +34,9 @@ class Setting:
         self.steady = {delay.symbol: delay.variable for delay in spec.delays}
         self.limits = Limits(spec.domains, [*spec.state, *self.steady])
         self.vanishing = [variable for variable in spec.state if spec.domains[variable] == "nonnegative"]
-        inside = dict.fromkeys([s for s in (*spec.state, *self.steady) if spec.domains[s] == "nonnegative"], "positive")
+        inside = dict.fromkeys(
+            [s for s in (*spec.state, *self.steady) if spec.domains[s] == "nonnegative"], "positive"
+        )
         self.signs = Signs(spec.domains | inside, self.named.expand)
         self.forms = list(dict.fromkeys([spec.skeleton, self.named.skeleton]))
         """The equations written out, and then with named terms if there are any."""
@@ -70,14 +72,18 @@ class FaceSolver:
         self.present = tuple(variable for variable in spec.state if variable not in absent)
         self.sides = [[self.restriction(equation) for equation in form] for form in setting.still]
         self.targets = [v if spec.discrete and v not in absent else sp.S.Zero for v in spec.state]
-        self.residuals = [[side - target for side, target in zip(form, self.targets, strict=True)] for form in self.sides]
+        self.residuals = [
+            [side - target for side, target in zip(form, self.targets, strict=True)] for form in self.sides
+        ]
 
     def stated(self) -> tuple[sp.Eq, ...]:
         """The equations as the spec has them, with each positive variable divided out of its own."""
         found = []
         for variable, side, target in zip(self.setting.spec.state, self.sides[-1], self.targets, strict=True):
             terms = sp.Add.make_args(side)
-            divisible = all(any(f.as_base_exp()[0] == variable for f in sp.Mul.make_args(term)) for term in terms)
+            divisible = all(
+                any(f.as_base_exp()[0] == variable for f in sp.Mul.make_args(term)) for term in terms
+            )
             if divisible and self.setting.signs.is_nonzero(variable):
                 side, target = sp.Add(*(term / variable for term in terms)), target / variable
             found += [equality(side, target)] if side != target else []
@@ -85,8 +91,13 @@ class FaceSolver:
 
     def unreduced(self, note: str) -> Solution:
         equations = tuple(equation.lhs - equation.rhs for equation in self.stated())
-        system = System(self.setting.signs, equations, self.present, provisos=tuple(self.restriction.provisos))
-        state = {variable: sp.S.Zero if variable in self.absent else variable for variable in self.setting.spec.state}
+        system = System(
+            self.setting.signs, equations, self.present, provisos=tuple(self.restriction.provisos)
+        )
+        state = {
+            variable: sp.S.Zero if variable in self.absent else variable
+            for variable in self.setting.spec.state
+        }
         return Solution(system, Case({}, ()), state, state, (), note)
 
     def solve(self) -> tuple[list[Solution], list[System]]:
@@ -114,8 +125,12 @@ class FaceSolver:
         return [resolved(expression, case.choices, signs) for expression in expressions]
 
     def _start(self, residuals: Sequence[sp.Expr], case: Case) -> System:
-        equations = self.smooth(residuals, case) + [item.expression for item in case.conditions if item.relation == "=="]
-        system = System(self.setting.signs, tuple(equations), self.present, provisos=tuple(self.restriction.provisos))
+        equations = self.smooth(residuals, case) + [
+            item.expression for item in case.conditions if item.relation == "=="
+        ]
+        system = System(
+            self.setting.signs, tuple(equations), self.present, provisos=tuple(self.restriction.provisos)
+        )
         if case.conditions:
             system = system.after("case", *(condition.relational() for condition in case.conditions))
         needs = [item for item in case.conditions if item.relation != "=="]
@@ -123,12 +138,16 @@ class FaceSolver:
 
     def _finished(self, system: System, case: Case) -> Solution | System:
         spec, expand = self.setting.spec, self.setting.named.expand
-        state: dict[sp.Symbol, sp.Expr] = dict.fromkeys(self.absent, sp.S.Zero) | {x: x for x in system.unknowns}
+        state: dict[sp.Symbol, sp.Expr] = dict.fromkeys(self.absent, sp.S.Zero) | {
+            x: x for x in system.unknowns
+        }
         stepwise = dict(state)
         try:
             for variable, value in reversed(system.solved):
                 state[variable] = full = tidy(substitute(value, state))
-                stepwise[variable] = full if length(full) <= max(_SHORT_COORDINATE, length(value) + 6) else value
+                stepwise[variable] = (
+                    full if length(full) <= max(_SHORT_COORDINATE, length(value) + 6) else value
+                )
             conditions = simplified(system.conditions, system.base)
             provisos = simplified(system.provisos, system.base.given(facts_of(conditions)))
         except ZeroDivisionError:
@@ -137,12 +156,18 @@ class FaceSolver:
             return system.ended("contradiction", failure.condition.relational())
         if not system.unknowns and any(TIME in symbols_of(value) for value in state.values()):
             return system.ended("varying")
-        system = replace(system, conditions=tuple(conditions), provisos=tuple(p for p in provisos if p not in conditions))
+        system = replace(
+            system, conditions=tuple(conditions), provisos=tuple(p for p in provisos if p not in conditions)
+        )
         written_out = {variable: expand(state[variable]) for variable in spec.state}
         needs = [Condition(expand(item.expression), item.relation) for item in conditions]
         needs += [Condition(unknown) for unknown in system.unknowns if spec.domains[unknown] != "real"]
-        witnesses = find_witnesses(spec, written_out, list(map(expand, system.equations)), system.unknowns, needs)
-        return Solution(system, case, {v: state[v] for v in spec.state}, {v: stepwise[v] for v in spec.state}, witnesses)
+        witnesses = find_witnesses(
+            spec, written_out, list(map(expand, system.equations)), system.unknowns, needs
+        )
+        return Solution(
+            system, case, {v: state[v] for v in spec.state}, {v: stepwise[v] for v in spec.state}, witnesses
+        )
 
     def _checks(self, solution: Solution) -> bool:
         return satisfied(self.smooth(self.residuals[0], solution.case), solution.witnesses)
@@ -155,16 +180,28 @@ class FaceSolver:
 
 
 def _same(first: Solution, second: Solution) -> bool:
-    return first.state == second.state and first.system.equations == second.system.equations and first.case == second.case
+    return (
+        first.state == second.state
+        and first.system.equations == second.system.equations
+        and first.case == second.case
+    )
 
 
 def readable_equation(equation: sp.Expr, system: System) -> sp.Eq:
     """A lone logarithm stands by itself on the left."""
     try:
         logs = [g for g in Ring([equation]).generators if isinstance(g, sp.log) and system.holds_unknown(g)]
-        if len(logs) == 1 and len(parts := by_powers(equation, logs[0])) == 2 and system.signs.is_nonzero(parts[1]):
+        if (
+            len(logs) == 1
+            and len(parts := by_powers(equation, logs[0])) == 2
+            and system.signs.is_nonzero(parts[1])
+        ):
             return equality(logs[0], tidy(-parts[0] / parts[1]))
-        if len(system.unknowns) == 1 and factors(equation).powers and equation.is_polynomial(*system.unknowns):
+        if (
+            len(system.unknowns) == 1
+            and factors(equation).powers
+            and equation.is_polynomial(*system.unknowns)
+        ):
             (unknown,), parts = system.unknowns, by_powers(equation, system.unknowns[0])
             return equality(sp.Add(*(tidy(part) * unknown**k for k, part in enumerate(parts))), sp.S.Zero)
     except TooLarge:

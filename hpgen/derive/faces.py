@@ -103,7 +103,9 @@ def resolved(expression: sp.Expr, choices: Choices, signs: Signs) -> sp.Expr:
     return expression.replace(lambda part: isinstance(part, Branching), chosen_value)
 
 
-def comparisons(expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]) -> Iterator[tuple[sp.Expr, str]]:
+def comparisons(
+    expressions: Sequence[sp.Expr], variables: Sequence[sp.Symbol]
+) -> Iterator[tuple[sp.Expr, str]]:
     """Those of the branches that hold a variable, innermost first."""
     for expression in expressions:
         for part in sp.postorder_traversal(expression) if expression.has(Branching) else ():
@@ -125,7 +127,9 @@ def cases(equations: Sequence[sp.Expr], variables: Sequence[sp.Symbol], signs: S
         case = pending.pop()
         known = signs.given(facts_of(case.conditions))
         smooth = [resolved(equation, case.choices, known) for equation in equations]
-        split = next((item for item in comparisons(smooth, variables) if TIME not in symbols_of(item[0])), None)
+        split = next(
+            (item for item in comparisons(smooth, variables) if TIME not in symbols_of(item[0])), None
+        )
         if split is None:
             found.append(case)
             continue

@@ -12,7 +12,14 @@ import sympy as sp
 
 from hpgen.derive.budget import TooLarge
 from hpgen.derive.crossings import on_axis, times_conjugate, written
-from hpgen.derive.determinants import Rows, characteristic_matrix, coefficients, determinant, reachable, submatrices
+from hpgen.derive.determinants import (
+    Rows,
+    characteristic_matrix,
+    coefficients,
+    determinant,
+    reachable,
+    submatrices,
+)
 from hpgen.derive.forms import length, tidy
 from hpgen.derive.records import Fluctuations
 from hpgen.derive.stability import SHORT, Stability
@@ -21,7 +28,9 @@ _MAX_WRITTEN = 4
 _MAX_CLOSED = 3
 
 
-def fluctuations(stability: Stability, matrices: Sequence[Rows], strengths: Rows, known: Sequence[sp.Expr]) -> Fluctuations:
+def fluctuations(
+    stability: Stability, matrices: Sequence[Rows], strengths: Rows, known: Sequence[sp.Expr]
+) -> Fluctuations:
     """`known` are polynomials whose coefficients have names already."""
     spec, notation, names = stability.spec, stability.notation, stability.names
     eigenvalue, frequency, mark = notation.eigenvalue, notation.frequency, len(names.meanings)
@@ -41,22 +50,42 @@ def fluctuations(stability: Stability, matrices: Sequence[Rows], strengths: Rows
 
     sources = [k for k in range(len(spec.noise)) if any(strengths[i][k] != 0 for i in moving)]
     responses = {
-        label: [expanded([[*row[:j], strengths[i][k], *row[j + 1 :]] for i, row in zip(moving, matrix, strict=True)]) for k in sources]
+        label: [
+            expanded(
+                [[*row[:j], strengths[i][k], *row[j + 1 :]] for i, row in zip(moving, matrix, strict=True)]
+            )
+            for k in sources
+        ]
         for j, label in enumerate(labels)
     }
-    below = known[0] if len(known) == 1 and len(moving) == len(spec.state) and not (delayed and spec.discrete) else expanded(matrix)
+    below = (
+        known[0]
+        if len(known) == 1 and len(moving) == len(spec.state) and not (delayed and spec.discrete)
+        else expanded(matrix)
+    )
     point, edge = (sp.exp(sp.I * frequency), sp.pi) if spec.discrete else (sp.I * frequency, sp.oo)
 
     def power(expression: sp.Expr) -> sp.Expr:
         return sp.Abs(expression.xreplace({eigenvalue: point}), evaluate=False) ** 2
 
-    shown = {label: tuple(item if item.has(sp.Determinant) else tidy(item) for item in items) for label, items in responses.items()}
-    spectra = {label: sp.Add(*(power(item) for item in items if item != 0)) / (2 * sp.pi * power(below)) for label, items in shown.items()}
-    variances = {label: sp.Integral(spectrum, (frequency, -edge, edge)) for label, spectrum in spectra.items()}
+    shown = {
+        label: tuple(item if item.has(sp.Determinant) else tidy(item) for item in items)
+        for label, items in responses.items()
+    }
+    spectra = {
+        label: sp.Add(*(power(item) for item in items if item != 0)) / (2 * sp.pi * power(below))
+        for label, items in shown.items()
+    }
+    variances = {
+        label: sp.Integral(spectrum, (frequency, -edge, edge)) for label, spectrum in spectra.items()
+    }
     if not delayed and len(moving) <= _MAX_CLOSED - spec.discrete:
         found = coefficients(below, eigenvalue)
         stem = names.letters.take("c", "p")
-        a = [stability.define(stem, (len(moving) - k,), found.get(k, sp.S.Zero)) for k in range(len(moving) + 1)]
+        a = [
+            stability.define(stem, (len(moving) - k,), found.get(k, sp.S.Zero))
+            for k in range(len(moving) + 1)
+        ]
         below = written(dict(enumerate(a)), eigenvalue)
         spectra, variances = _closed_forms(stability, responses, a)
     if len(moving) > _MAX_WRITTEN:
@@ -76,7 +105,10 @@ def _closed_forms(
         """|polynomial|^2, by the powers of w^2, or by cos(k w) for a map."""
         if not discrete:
             return list(on_axis(times_conjugate(polynomial, polynomial), False).values())
-        return [min(2, k + 1) * sp.Add(*(x * y for x, y in zip(polynomial, polynomial[k:], strict=False))) for k in range(len(polynomial))]
+        return [
+            min(2, k + 1) * sp.Add(*(x * y for x, y in zip(polynomial, polynomial[k:], strict=False)))
+            for k in range(len(polynomial))
+        ]
 
     def series(terms: list[sp.Expr]) -> sp.Expr:
         w = notation.frequency
@@ -86,7 +118,10 @@ def _closed_forms(
     for row, (label, items) in enumerate(responses.items(), 1):
         by_power = [coefficients(item, notation.eigenvalue) for item in items]
         squares = [squared([found.get(k, sp.S.Zero) for k in range(degree)]) for found in by_power]
-        b = [stability.define(stem, (row, k), sp.Add(*terms)) for k, terms in enumerate(zip(*squares, strict=True))]
+        b = [
+            stability.define(stem, (row, k), sp.Add(*terms))
+            for k, terms in enumerate(zip(*squares, strict=True))
+        ]
         spectra[label] = series(b) / (2 * sp.pi * series([tidy(item) for item in squared(a)]))
         variance = tidy(sp.Add(*(item * moment for item, moment in zip(b, moments, strict=False))) / common)
         explicit = stability.explicit(variance)
@@ -106,5 +141,8 @@ def _moments(a: list[sp.Expr], discrete: bool) -> tuple[list[sp.Expr], sp.Expr]:
             elif (i + j) % 2 == 0:
                 rows[i][(i + j) // 2] += 2 * (-1) ** (abs(i - j) // 2) * item
     forced = 0 if discrete else size - 1
-    replaced = ([[*row[:k], sp.Integer(int(i == forced)), *row[k + 1 :]] for i, row in enumerate(rows)] for k in range(size))
+    replaced = (
+        [[*row[:k], sp.Integer(int(i == forced)), *row[k + 1 :]] for i, row in enumerate(rows)]
+        for k in range(size)
+    )
     return list(map(determinant, replaced)), determinant(rows)

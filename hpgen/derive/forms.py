@@ -28,7 +28,11 @@ def length(expression: sp.Expr) -> float:
         return length(parts[0]) + (0.3 if parts[1] == -1 else length(parts[1])) + is_exponential(expression)
     if expression.is_Mul:
         return sum(map(length, parts))
-    return 1 + sum(map(length, parts)) + _LOOKING_UP * (isinstance(expression, AppliedUndef) and "'" in expression.name)
+    return (
+        1
+        + sum(map(length, parts))
+        + _LOOKING_UP * (isinstance(expression, AppliedUndef) and "'" in expression.name)
+    )
 
 
 def shortest(candidates: Iterable[sp.Expr]) -> sp.Expr:
@@ -94,7 +98,9 @@ class _Writer:
             # Each try recurses, so a long sum gets only the most promising one.
             splits = sorted(splits, key=lambda split: _factored_size(split[0]) + _factored_size(split[1]))[:1]
         for holding, rest, k in splits[:4]:
-            yield self.product(holding * self.ring.variables[k], self.ring.one) + self.product(rest, self.ring.one)
+            yield self.product(holding * self.ring.variables[k], self.ring.one) + self.product(
+                rest, self.ring.one
+            )
 
 
 def _factored_size(polynomial: Polynomial) -> int:

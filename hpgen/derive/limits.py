@@ -48,8 +48,14 @@ class Limits:
             poles = self._poles(expression)
             if (expression.is_Mul or expression.is_Add) and size(expression) <= _MAX_SIZE:
                 for zeros in poles:
-                    settled = any(limit.zeros < zeros and limit.value == 0 and not limit.nonzero for limit in limits)
-                    if not settled and self._is_nan(expression, zeros) and (limit := self.at(expression, zeros)):
+                    settled = any(
+                        limit.zeros < zeros and limit.value == 0 and not limit.nonzero for limit in limits
+                    )
+                    if (
+                        not settled
+                        and self._is_nan(expression, zeros)
+                        and (limit := self.at(expression, zeros))
+                    ):
                         limits.append(limit)
                 closed = [limit.zeros for limit in limits]
                 poles = [zeros for zeros in poles if zeros not in closed]
@@ -78,7 +84,9 @@ class Limits:
         """Least sets of symbols that make the expression 0, whatever the others are."""
         if expression not in self._zero_sets:
             found = self._simplest(self._candidates(expression))
-            self._zero_sets[expression] = [zeros for zeros in found if not any(other < zeros for other in found)]
+            self._zero_sets[expression] = [
+                zeros for zeros in found if not any(other < zeros for other in found)
+            ]
         return self._zero_sets[expression]
 
     def _candidates(self, expression: sp.Expr) -> list[Zeros]:
@@ -113,7 +121,10 @@ class Limits:
     def at(self, expression: sp.Expr, zeros: Zeros) -> Limit | None:
         """Parameters are fixed first, as they are in a run; then the variables go to 0 by any path."""
         nonzero: tuple[sp.Expr, ...] = ()
-        stages = [*(frozenset([parameter]) for parameter in by_name(zeros - self.variables)), zeros & self.variables]
+        stages = [
+            *(frozenset([parameter]) for parameter in by_name(zeros - self.variables)),
+            zeros & self.variables,
+        ]
         for small in stages:
             limit = self._limit(expression, small & symbols_of(expression))
             if limit is None:
@@ -124,7 +135,9 @@ class Limits:
         return Limit(zeros, expression, nonzero)
 
     def _limit(self, expression: sp.Expr, small: Zeros) -> Limit | None:
-        if not any(zeros <= small for part in sp.preorder_traversal(expression) for zeros in self._poles(part)):
+        if not any(
+            zeros <= small for part in sp.preorder_traversal(expression) for zeros in self._poles(part)
+        ):
             value = expression.xreplace(dict.fromkeys(small, sp.S.Zero))
             return None if value.has(sp.nan, sp.zoo) else Limit(small, value)
         if Bounds(small, self.assumed).vanishes(expression):
@@ -148,4 +161,6 @@ class Limits:
         if len(small) == 1 or small.isdisjoint(symbols_of(divisor)):
             return True
         on_axes = (self._value(divisor, small - {symbol}) for symbol in small)
-        return bool(divisor.xreplace(self.assumed).is_nonnegative) and all(0 < value < math.inf for value in on_axes)
+        return bool(divisor.xreplace(self.assumed).is_nonnegative) and all(
+            0 < value < math.inf for value in on_axes
+        )

@@ -28,7 +28,9 @@ _MAX_SHORTENED = 500
 class Linearisation:
     def __init__(self, face: FaceSolver, solution: Solution) -> None:
         self.face, self.solution, self.setting = face, solution, face.setting
-        self.signs = self.setting.signs.given(facts_of((*solution.system.conditions, *solution.system.provisos)))
+        self.signs = self.setting.signs.given(
+            facts_of((*solution.system.conditions, *solution.system.provisos))
+        )
         self.restriction = self.setting.restriction(face.absent)
         self.closed = {v: value for v, value in solution.state.items() if v != value}
         self.smooth_forms = [[self._inside(equation) for equation in form] for form in self.setting.forms]
@@ -36,7 +38,8 @@ class Linearisation:
     def _inside(self, equation: sp.Expr) -> sp.Expr:
         """max(x, 0) has no kink within the domain, even at its edge."""
         return equation.replace(
-            lambda part: isinstance(part, Absolute | Minimum | Maximum), lambda part: resolved(part, {}, self.setting.signs)
+            lambda part: isinstance(part, Absolute | Minimum | Maximum),
+            lambda part: resolved(part, {}, self.setting.signs),
         )
 
     def on_switch(self) -> bool:
@@ -50,7 +53,9 @@ class Linearisation:
         spec, matrices = self.setting.spec, []
         for columns in (spec.state, *(delayed_state(spec, lag) for lag in spec.lags)):
             forms = [jacobian(form, columns) for form in self.smooth_forms]
-            matrices.append([list(map(self._entry, zip(*rows, strict=True))) for rows in zip(*forms, strict=True)])
+            matrices.append(
+                [list(map(self._entry, zip(*rows, strict=True))) for rows in zip(*forms, strict=True)]
+            )
         return matrices
 
     def noise_strengths(self) -> Rows:
@@ -77,7 +82,9 @@ class Linearisation:
             return None
         with suppress(ZeroDivisionError, TooLarge):
             closed_form = not self.solution.system.unknowns
-            return tidy(substitute(self.setting.named.expand(expression) if closed_form else expression, self.closed))
+            return tidy(
+                substitute(self.setting.named.expand(expression) if closed_form else expression, self.closed)
+            )
         return None
 
     def sign(self, expression: sp.Expr) -> Sign:
@@ -99,7 +106,11 @@ class Linearisation:
         for form in self.face.residuals:
             for residual in self.face.smooth(form, self.solution.case):
                 with suppress(TooLarge):
-                    parts = [f for f, count in factors(residual).powers if count > 0 and not self.signs.is_nonzero(f)]
+                    parts = [
+                        f
+                        for f, count in factors(residual).powers
+                        if count > 0 and not self.signs.is_nonzero(f)
+                    ]
                     found += [part for part in parts if satisfied([expand(part)], self.solution.witnesses)]
         return list(dict.fromkeys(found))
 

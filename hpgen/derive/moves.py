@@ -27,7 +27,11 @@ class Moves:
         self.system, self.ring = system, Ring(system.equations)
         self.polynomials = [self.ring.quotient(equation)[0] for equation in system.equations]
         self.held = [
-            [generator for k in self.ring.used(polynomial) if system.holds_unknown(generator := self.ring.generators[k])]
+            [
+                generator
+                for k in self.ring.used(polynomial)
+                if system.holds_unknown(generator := self.ring.generators[k])
+            ]
             for polynomial in self.polynomials
         ]
 
@@ -41,7 +45,9 @@ class Moves:
 
     def _of_equation(self, position: int) -> Iterator[Ranked]:
         system, held = self.system, self.held[position]
-        unknowns = [unknown for unknown in system.unknowns if any(unknown in symbols_of(item) for item in held)]
+        unknowns = [
+            unknown for unknown in system.unknowns if any(unknown in symbols_of(item) for item in held)
+        ]
         alone, terms = len(unknowns) == 1, len(self.polynomials[position])
         for generator in held:
             parts = self._parts(position, generator)
@@ -51,11 +57,22 @@ class Moves:
                 doubtful = system.holds_unknown(parts[1]) and not system.signs.is_nonzero(parts[1])
                 effort = 10 * doubtful, length(parts[0]) + 2 * length(parts[1])
                 if generator.is_Symbol and isolated:
-                    yield (0 if alone else 4 + effort[0], effort[1]), partial(self._linear, position, generator, parts)
+                    yield (
+                        (0 if alone else 4 + effort[0], effort[1]),
+                        partial(self._linear, position, generator, parts),
+                    )
                 if isinstance(generator, sp.log) and isolated:
-                    yield (2 if alone else 6 + effort[0], terms), partial(self._exponential, position, generator, parts)
+                    yield (
+                        (2 if alone else 6 + effort[0], terms),
+                        partial(self._exponential, position, generator, parts),
+                    )
                 shared = sum(generator in others for others in self.held) > 1
-                if generator.args and shared and not doubtful and not self._was_eliminated(position, generator):
+                if (
+                    generator.args
+                    and shared
+                    and not doubtful
+                    and not self._was_eliminated(position, generator)
+                ):
                     yield (1 if alone else 3, effort[1]), partial(self._term, position, generator, parts)
                 if isinstance(generator, sp.log) and alone and set(held) == {generator, *unknowns}:
                     yield (8, terms), partial(lambert_roots, system, position, unknowns[0], generator, parts)
@@ -85,19 +102,29 @@ class Moves:
     def _linear(self, position: int, unknown: sp.Symbol, parts: list[sp.Expr]) -> list[System]:
         system, others = self._dividing(position, *parts)
         value = tidy(-parts[0] / parts[1])
-        return [system.swapped(position).after("linear", equality(unknown, value)).with_value(unknown, value), *others]
+        return [
+            system.swapped(position).after("linear", equality(unknown, value)).with_value(unknown, value),
+            *others,
+        ]
 
     def _exponential(self, position: int, term: sp.log, parts: list[sp.Expr]) -> list[System]:
         system, others = self._dividing(position, *parts)
         value = exponential(tidy(-parts[0] / parts[1]))
-        return [system.swapped(position, term.args[0] - value).after("exponential", equality(term.args[0], value)), *others]
+        return [
+            system.swapped(position, term.args[0] - value).after(
+                "exponential", equality(term.args[0], value)
+            ),
+            *others,
+        ]
 
     def _term(self, position: int, term: sp.Expr, parts: list[sp.Expr]) -> list[System]:
         system, ring = self._dividing(position, *parts)[0], self.ring
         value = tidy(-parts[0] / parts[1])
         rest, slope = ring.coefficients(self.polynomials[position], ring.index[term])
         equations = tuple(
-            equation if k == position else ring.expression(ring.replaced(polynomial, ring.index[term], (-rest, slope))[0])
+            equation
+            if k == position
+            else ring.expression(ring.replaced(polynomial, ring.index[term], (-rest, slope))[0])
             for k, (equation, polynomial) in enumerate(zip(system.equations, self.polynomials, strict=True))
         )
         return [replace(system, equations=equations).after("term", equality(term, value))]
@@ -117,7 +144,11 @@ class Moves:
             return None
         (first, slope), (second, rest) = sorted(groups.items(), reverse=True)
         ratio = sp.Mul(*(item ** (a - b) for item, a, b in zip(powers, first, second, strict=True)))
-        return ratio, ring.expression(ring.context.from_dict(rest)), ring.expression(ring.context.from_dict(slope))
+        return (
+            ratio,
+            ring.expression(ring.context.from_dict(rest)),
+            ring.expression(ring.context.from_dict(slope)),
+        )
 
     def _logarithm(self, position: int, ratio: sp.Expr, rest: sp.Expr, slope: sp.Expr) -> list[System]:
         system, others = self._dividing(position, rest, slope)
@@ -134,4 +165,7 @@ class Moves:
         right = logarithm(value)
         if left.could_extract_minus_sign():
             left, right = -left, -right
-        return [system.swapped(position, left - right).after("logarithm", equality(tidy(left), right)), *others]
+        return [
+            system.swapped(position, left - right).after("logarithm", equality(tidy(left), right)),
+            *others,
+        ]

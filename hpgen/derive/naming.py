@@ -9,7 +9,7 @@ import sympy as sp
 from hpgen.spec import Spec
 from hpgen.spec.notation import name_latex
 
-_SPARE = "A B C G K L U V Z b c p q s u v w X Y R M Psi Phi Gamma Theta Xi psi chi eta".split()
+_SPARE = ["A", "B", "C", "G", "K", "L", "U", "V", "Z", "b", "c", "p", "q", "s", "u", "v", "w", "X", "Y", "R", "M", "Psi", "Phi", "Gamma", "Theta", "Xi", "psi", "chi", "eta"]
 
 
 def _stem(latex: str) -> str:

@@ -64,7 +64,9 @@ class Ring:
             else:
                 atoms.add(part)
         spend(len(seen))
-        self._powers = {key: power for item in multiples.items() for key, power in _shared_powers(*item).items()}
+        self._powers = {
+            key: power for item in multiples.items() for key, power in _shared_powers(*item).items()
+        }
         self.generators = sorted(atoms | {atom for atom, _ in self._powers.values()}, key=_sort_key)
         self.context = flint.fmpz_mpoly_ctx.get(("x", len(self.generators)), "lex")
         self.variables = self.context.gens()
@@ -112,7 +114,9 @@ class Ring:
             raise TooLarge
         spend(3 * len(polynomial))
         terms = (
-            sp.Mul(int(number), *(self.generators[k] ** int(power) for k, power in enumerate(powers) if power))
+            sp.Mul(
+                int(number), *(self.generators[k] ** int(power) for k, power in enumerate(powers) if power)
+            )
             for powers, number in polynomial.terms()
         )
         return sp.Add(*terms)

@@ -44,7 +44,9 @@ class Probe:
 
     def _evaluate(self, expression: sp.Expr) -> Any:
         if expression.is_Symbol:
-            return self.number(self.given[expression] if expression in self.given else generic(expression, self.trial))
+            return self.number(
+                self.given[expression] if expression in self.given else generic(expression, self.trial)
+            )
         if expression.is_Rational:
             return self.number(expression.p) / self.number(expression.q)
         if expression.is_Atom:

@@ -52,7 +52,10 @@ def _added(signs: Iterable[Sign]) -> Sign:
 
 class Signs:
     def __init__(
-        self, domains: Mapping[sp.Symbol, str], expand: Callable[[sp.Expr], sp.Expr], facts: tuple[Fact, ...] = ()
+        self,
+        domains: Mapping[sp.Symbol, str],
+        expand: Callable[[sp.Expr], sp.Expr],
+        facts: tuple[Fact, ...] = (),
     ) -> None:
         self.domains, self.expand, self.facts = domains, expand, facts
         self._known: dict[sp.Expr, Sign] = {}
@@ -132,7 +135,10 @@ class Signs:
             root = ring.generators[index]
             parts = ring.coefficients(polynomial, index)
             if root.is_Pow and root.exp == sp.S.Half and len(parts) > 1:
-                p, q = (sp.Add(*(ring.expression(c) * root ** (2 * k) for k, c in enumerate(parts[i::2]))) for i in (0, 1))
+                p, q = (
+                    sp.Add(*(ring.expression(c) * root ** (2 * k) for k, c in enumerate(parts[i::2])))
+                    for i in (0, 1)
+                )
                 excess = self(p**2 - q**2 * root.base)
                 by_excess = {POSITIVE: self(p), NEGATIVE: self(q)}.get(excess, ANY)
                 return by_excess & _added([self(p), multiplied([self(q), self._by_structure(root)])])
@@ -153,7 +159,9 @@ class Signs:
             if growth in (POSITIVE, NONNEGATIVE, NEGATIVE, NONPOSITIVE):
                 yield Fact((atom - 1) * sum(growth), 0 not in growth)
             if base == sp.E:
-                yield from (Fact(bound, 0 not in growth) for bound in (atom - 1 - inner, 1 - atom * (1 - inner)))
+                yield from (
+                    Fact(bound, 0 not in growth) for bound in (atom - 1 - inner, 1 - atom * (1 - inner))
+                )
 
 
 _Known = tuple[Polynomial, bool]
@@ -168,9 +176,16 @@ class _Prover:
         doubtful = [k for k in self.ring.used(polynomial) if signs[k] != POSITIVE]
         if not doubtful:
             return _added({POSITIVE if number > 0 else NEGATIVE for number in polynomial.coeffs()})
-        patterns = {(number > 0, *(int(powers[k]) for k in doubtful)) for powers, number in polynomial.terms()}
+        patterns = {
+            (number > 0, *(int(powers[k]) for k in doubtful)) for powers, number in polynomial.terms()
+        }
         return _added(
-            multiplied([POSITIVE if up else NEGATIVE, *(_raised(signs[k], n) for k, n in zip(doubtful, powers, strict=True) if n)])
+            multiplied(
+                [
+                    POSITIVE if up else NEGATIVE,
+                    *(_raised(signs[k], n) for k, n in zip(doubtful, powers, strict=True) if n),
+                ]
+            )
             for up, *powers in patterns
         )
 
@@ -204,7 +219,11 @@ class _Prover:
                 rest.append((self.ring.variables[index], signs[index] == POSITIVE))
             slack = (*signs[:index], POSITIVE if facts[position][1] else NONNEGATIVE, *signs[index + 1 :])
             try:
-                changed = [(self.ring.replaced(fact, index, value)[0], strict) for fact, strict in rest] if depth > 1 else []
+                changed = (
+                    [(self.ring.replaced(fact, index, value)[0], strict) for fact, strict in rest]
+                    if depth > 1
+                    else []
+                )
                 changed = [item for item in changed if self.evident(item[0], slack) != POSITIVE]
                 found &= self._search(self.ring.replaced(target, index, value)[0], slack, changed, depth - 1)
             except TooLarge:

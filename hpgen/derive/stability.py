@@ -9,7 +9,14 @@ from hpgen.derive.budget import TooLarge
 from hpgen.derive.conditions import Condition, Contradiction, reduced
 from hpgen.derive.criteria import MAX_DEGREE, hurwitz, jury
 from hpgen.derive.crossings import critical_delays, written
-from hpgen.derive.determinants import Rows, characteristic_matrix, coefficients, determinant, diagonal_blocks, submatrices
+from hpgen.derive.determinants import (
+    Rows,
+    characteristic_matrix,
+    coefficients,
+    determinant,
+    diagonal_blocks,
+    submatrices,
+)
 from hpgen.derive.forms import length, tidy
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Letters, Names
@@ -47,7 +54,13 @@ class Notation:
 
     def weights(self, spec: Spec) -> list[sp.Expr]:
         """What multiplies each Jacobian in the characteristic matrix."""
-        return [sp.S.One, *(self.eigenvalue**-lag if spec.discrete else sp.exp(-self.eigenvalue * lag) for lag in spec.lags)]
+        return [
+            sp.S.One,
+            *(
+                self.eigenvalue**-lag if spec.discrete else sp.exp(-self.eigenvalue * lag)
+                for lag in spec.lags
+            ),
+        ]
 
 
 def named_entries(matrix: Rows, stem: str, names: Names) -> Rows:
@@ -57,7 +70,10 @@ def named_entries(matrix: Rows, stem: str, names: Names) -> Rows:
         return matrix
     longest_kept = _SHORT_ENTRY if len(widths) < 6 else 0
     return [
-        [entry if length(entry) <= longest_kept else names.define(stem, (i + 1, j + 1), entry) for j, entry in enumerate(row)]
+        [
+            entry if length(entry) <= longest_kept else names.define(stem, (i + 1, j + 1), entry)
+            for j, entry in enumerate(row)
+        ]
         for i, row in enumerate(matrix)
     ]
 
@@ -66,7 +82,10 @@ class Stability:
     def __init__(self, linear: Linearisation, notation: Notation, names: Names) -> None:
         self.linear, self.notation, self.names = linear, notation, names
         self.spec = linear.setting.spec
-        self.generations = [0, *(int(lag.xreplace(self.spec.defaults)) for lag in self.spec.lags if self.spec.discrete)]
+        self.generations = [
+            0,
+            *(int(lag.xreplace(self.spec.defaults)) for lag in self.spec.lags if self.spec.discrete),
+        ]
 
     def blocks(self, matrices: Sequence[Rows]) -> list[Block]:
         return [self._block(submatrices(matrices, indices), indices) for indices in diagonal_blocks(matrices)]
@@ -95,7 +114,9 @@ class Stability:
         spec, eigenvalue, mark = self.spec, self.notation.eigenvalue, len(self.names.meanings)
         variables = tuple(spec.state[i] for i in indices)
         invasion = self.linear.face.absent.issuperset(variables)
-        used = [k for k, matrix in enumerate(matrices) if k and any(entry != 0 for row in matrix for entry in row)]
+        used = [
+            k for k, matrix in enumerate(matrices) if k and any(entry != 0 for row in matrix for entry in row)
+        ]
         root, critical = None, None
         if len(indices) == 1 and not used:
             root = matrices[0][0][0]
@@ -107,7 +128,9 @@ class Stability:
             polynomial, a, parts = self._quasi_polynomial(matrices, used)
             if len(used) == 1 and 1 < len(parts) <= _MAX_DELAYED_POWER + 1:
                 symbols = eigenvalue, self.notation.frequency, self.notation.counter
-                critical = critical_delays(parts, spec.lags[used[0] - 1], symbols, self.names, self.linear.sign)
+                critical = critical_delays(
+                    parts, spec.lags[used[0] - 1], symbols, self.names, self.linear.sign
+                )
         inequalities = (jury if spec.discrete else hurwitz)(a) if len(a) > 1 else []
         criteria = tuple(
             self._criterion(expression, "transcritical" if invasion and failure == "fold" else failure)
@@ -115,14 +138,22 @@ class Stability:
         )
         labels, delayed = tuple(map(str, variables)), bool(used) and not spec.discrete
         complete = len(a) - 1 <= MAX_DEGREE
-        return Block(labels, invasion, polynomial, root, criteria, self.names.since(mark), delayed, critical, complete)
+        return Block(
+            labels, invasion, polynomial, root, criteria, self.names.since(mark), delayed, critical, complete
+        )
 
     def _coefficients(self, matrices: Sequence[Rows]) -> list[sp.Expr]:
         """Of the block's polynomial, from the leading 1. A map's lags raise the degree; roots at 0 are left out."""
         eigenvalue, letters = self.notation.eigenvalue, self.names.letters
-        weights = [eigenvalue**-lag for lag in self.generations] if self.spec.discrete else [sp.S.One] * len(matrices)
+        weights = (
+            [eigenvalue**-lag for lag in self.generations]
+            if self.spec.discrete
+            else [sp.S.One] * len(matrices)
+        )
         try:
-            found = coefficients(determinant(characteristic_matrix(matrices, eigenvalue, weights)), eigenvalue)
+            found = coefficients(
+                determinant(characteristic_matrix(matrices, eigenvalue, weights)), eigenvalue
+            )
         except TooLarge:
             total = sum(map(sp.ImmutableMatrix, matrices[1:]), sp.ImmutableMatrix(matrices[0]))
             return self._by_traces(enlarged(matrices, self.generations)[0] if self.spec.discrete else total)
@@ -151,7 +182,10 @@ class Stability:
     ) -> tuple[sp.Expr, list[sp.Expr], list[list[sp.Expr]]]:
         """Itself; its coefficients at lag 0; and, for one lag, the polynomial at each power of the exponential."""
         eigenvalue, order = self.notation.eigenvalue, len(matrices[0])
-        weights, marks = self.notation.weights(self.spec), [sp.Symbol(f"lag {k}") for k in range(1, len(matrices))]
+        weights, marks = (
+            self.notation.weights(self.spec),
+            [sp.Symbol(f"lag {k}") for k in range(1, len(matrices))],
+        )
         try:
             whole = determinant(characteristic_matrix(matrices, eigenvalue, [sp.S.One, *marks]))
         except TooLarge:
@@ -159,15 +193,26 @@ class Stability:
             return bars, self._coefficients(matrices), []
         groups: dict[tuple[int, ...], sp.Expr] = {(): whole}
         for mark in marks:
-            groups = {(*key, n): part for key, group in groups.items() for n, part in coefficients(group, mark).items()}
+            groups = {
+                (*key, n): part
+                for key, group in groups.items()
+                for n, part in coefficients(group, mark).items()
+            }
         parts, terms = {}, []
         for key in sorted(groups, key=lambda powers: (sum(powers), powers)):
             stem, found = self.names.letters.take("p", "q", "b", "c"), coefficients(groups[key], eigenvalue)
-            parts[key] = [self.define(stem, (k,), found.get(k, sp.S.Zero)) for k in range(max(found), -1, -1)][::-1]
-            wave = sp.exp(-eigenvalue * sp.Add(*(n * lag for n, lag in zip(key, self.spec.lags, strict=True))))
+            parts[key] = [
+                self.define(stem, (k,), found.get(k, sp.S.Zero)) for k in range(max(found), -1, -1)
+            ][::-1]
+            wave = sp.exp(
+                -eigenvalue * sp.Add(*(n * lag for n, lag in zip(key, self.spec.lags, strict=True)))
+            )
             terms.append(written(dict(enumerate(parts[key])), eigenvalue) * wave)
         stem = self.names.letters.take("a")
-        sums = [sp.Add(*(part[order - k] for part in parts.values() if order - k < len(part))) for k in range(order + 1)]
+        sums = [
+            sp.Add(*(part[order - k] for part in parts.values() if order - k < len(part)))
+            for k in range(order + 1)
+        ]
         by_power = {key[used[0] - 1]: part for key, part in parts.items()}
         series = [by_power.get(n, [sp.S.Zero]) for n in range(max(by_power) + 1)]
         return sp.Add(*terms), [self.define(stem, (k,), item) for k, item in enumerate(sums)], series
@@ -178,7 +223,11 @@ class Stability:
         equivalent = None
         if value is not None and 1 in sign and sign != POSITIVE:
             try:
-                options = [reduced(Condition(form), linear.signs) for form in (linear.substituted(value), value) if form is not None]
+                options = [
+                    reduced(Condition(form), linear.signs)
+                    for form in (linear.substituted(value), value)
+                    if form is not None
+                ]
             except Contradiction:
                 return Criterion(expression, failure, False, True, None)
             # In terms of the parameters alone is worth some length.
@@ -192,11 +241,16 @@ class Stability:
         return Criterion(expression, failure, holds, holds is False and 0 in sign, equivalent)
 
 
-def enlarged(matrices: Sequence[Rows], generations: Sequence[int]) -> tuple[sp.ImmutableMatrix, list[tuple[int, int]]]:
+def enlarged(
+    matrices: Sequence[Rows], generations: Sequence[int]
+) -> tuple[sp.ImmutableMatrix, list[tuple[int, int]]]:
     """A map's Jacobian on the state with its past, and each row's variable and age."""
     order = len(matrices[0])
     oldest = [
-        max(lag * any(row[j] != 0 for row in matrix) for matrix, lag in zip(matrices, generations, strict=True))
+        max(
+            lag * any(row[j] != 0 for row in matrix)
+            for matrix, lag in zip(matrices, generations, strict=True)
+        )
         for j in range(order)
     ]
     state = [(j, age) for age in range(max(oldest) + 1) for j in range(order) if age <= oldest[j]]
@@ -206,7 +260,9 @@ def enlarged(matrices: Sequence[Rows], generations: Sequence[int]) -> tuple[sp.I
     def entry(row: tuple[int, int], column: tuple[int, int]) -> sp.Expr:
         if row[1]:
             return sp.Integer(int(column == (row[0], row[1] - 1)))
-        return sp.Add(*(m[row[0]][column[0]] for m, lag in zip(matrices, generations, strict=True) if lag == column[1]))
+        return sp.Add(
+            *(m[row[0]][column[0]] for m, lag in zip(matrices, generations, strict=True) if lag == column[1])
+        )
 
     return sp.ImmutableMatrix([[entry(row, column) for column in state] for row in state]), state
 
@@ -215,9 +271,21 @@ def overall(blocks: Sequence[Block]) -> bool | None:
     """Whether the equilibrium is stable, or unstable, wherever it exists."""
     for block in blocks:
         # A delay can mend any failure but that of a real root.
-        lasting = not block.delayed or (block.critical is not None and block.critical.never and not block.critical.implicit)
+        lasting = not block.delayed or (
+            block.critical is not None and block.critical.never and not block.critical.implicit
+        )
         for criterion in block.criteria:
-            if criterion.holds is False and not criterion.borderline and (lasting or criterion.failure in ("fold", "transcritical")):
+            if (
+                criterion.holds is False
+                and not criterion.borderline
+                and (lasting or criterion.failure in ("fold", "transcritical"))
+            ):
                 return False
-    settled = all(b.complete and (not b.delayed or (b.critical is not None and b.critical.never and not b.critical.implicit)) for b in blocks)
-    return True if settled and all(criterion.holds for block in blocks for criterion in block.criteria) else None
+    settled = all(
+        b.complete
+        and (not b.delayed or (b.critical is not None and b.critical.never and not b.critical.implicit))
+        for b in blocks
+    )
+    return (
+        True if settled and all(criterion.holds for block in blocks for criterion in block.criteria) else None
+    )

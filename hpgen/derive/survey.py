@@ -46,7 +46,10 @@ class Survey:
             worked += bool(face.equilibria)
         faces, count = [], 0
         for face in (found[absent] for absent in absences):
-            labelled = [replace(item, label=f"{self.notation.label}{count + k}") for k, item in enumerate(face.equilibria, 1)]
+            labelled = [
+                replace(item, label=f"{self.notation.label}{count + k}")
+                for k, item in enumerate(face.equilibria, 1)
+            ]
             faces.append(replace(face, equilibria=tuple(labelled)))
             count += len(labelled)
         return tuple(faces)
@@ -71,13 +74,23 @@ class Survey:
                 solutions = [solver.unreduced("its equations are too large to reduce")]
         self.work_left -= allowance.spent
         records = tuple(self._analysed(self._record(solver, item), solver, item) for item in solutions)
-        outcome = "empty" if not records else "implicit" if any(item.equations for item in records) else "solved"
+        outcome = (
+            "empty" if not records else "implicit" if any(item.equations for item in records) else "solved"
+        )
         return Face(present, outcome, stated, records, tuple(map(_dead_end, dead)), in_limit)
 
     def _record(self, solver: FaceSolver, solution: Solution) -> SymbolicEquilibrium:
         system = solution.system
         equations, unknowns = len(system.equations), len(system.unknowns)
-        form = "closed" if not unknowns else "continuum" if equations < unknowns else "scalar" if equations == 1 else "system"
+        form = (
+            "closed"
+            if not unknowns
+            else "continuum"
+            if equations < unknowns
+            else "scalar"
+            if equations == 1
+            else "system"
+        )
         positive = [Condition(unknown) for unknown in system.unknowns if self.spec.domains[unknown] != "real"]
         untouched = solution.note or not system.steps
         return SymbolicEquilibrium(
@@ -86,7 +99,9 @@ class Survey:
             form=form,
             state={variable.name: value for variable, value in solution.state.items()},
             unknowns=system.unknowns,
-            equations=solver.stated() if untouched and equations > 1 else tuple(readable_equation(e, system) for e in system.equations),
+            equations=solver.stated()
+            if untouched and equations > 1
+            else tuple(readable_equation(e, system) for e in system.equations),
             conditions=_relations([*positive, *system.conditions]),
             provisos=_relations(system.provisos),
             write_out=partial(_write_out, self.setting, solution, Names(self.notation.letters)),
@@ -96,7 +111,9 @@ class Survey:
             note=solution.note and f"It is left as its equations, because {solution.note}.",
         )
 
-    def _analysed(self, record: SymbolicEquilibrium, solver: FaceSolver, solution: Solution) -> SymbolicEquilibrium:
+    def _analysed(
+        self, record: SymbolicEquilibrium, solver: FaceSolver, solution: Solution
+    ) -> SymbolicEquilibrium:
         def noted(text: str) -> SymbolicEquilibrium:
             return replace(record, note=f"{record.note} {text}".strip())
 
@@ -109,18 +126,29 @@ class Survey:
                     return noted("It lies on a switch of the model, where there is no Jacobian.")
                 names = Names(self.notation.letters.copy())
                 matrices = linear.jacobians()
-                forced = any(TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row)
-                matrices = [named_entries(m, stem, names) for m, stem in zip(matrices, self.notation.jacobians, strict=True)]
+                forced = any(
+                    TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row
+                )
+                matrices = [
+                    named_entries(m, stem, names)
+                    for m, stem in zip(matrices, self.notation.jacobians, strict=True)
+                ]
                 record = self._with_jacobians(record, matrices, linear, names)
                 if forced:
                     return noted("Its Jacobian depends on time, so eigenvalues do not decide its stability.")
                 return self._with_stability(record, matrices, Stability(linear, self.notation, names))
             except (NoValue, ZeroDivisionError):
-                return noted("The model has no Jacobian here, so linearisation says nothing of its stability.")
+                return noted(
+                    "The model has no Jacobian here, so linearisation says nothing of its stability."
+                )
             except OutOfWork as reason:
-                return noted(f"Its stability is left to the numerical eigenvalues, because {_STOPPED[str(reason)]}.")
+                return noted(
+                    f"Its stability is left to the numerical eigenvalues, because {_STOPPED[str(reason)]}."
+                )
             except TooLarge:
-                return noted("Its stability is left to the numerical eigenvalues, because the expressions grow too large.")
+                return noted(
+                    "Its stability is left to the numerical eigenvalues, because the expressions grow too large."
+                )
             finally:
                 self.work_left -= allowance.spent
 
@@ -140,20 +168,28 @@ class Survey:
             write_out=partial(_write_out, self.setting, linear.solution, names),
         )
 
-    def _with_stability(self, record: SymbolicEquilibrium, matrices: Sequence[Rows], stability: Stability) -> SymbolicEquilibrium:
+    def _with_stability(
+        self, record: SymbolicEquilibrium, matrices: Sequence[Rows], stability: Stability
+    ) -> SymbolicEquilibrium:
         spec, names = self.spec, stability.names
         blocks = tuple(stability.blocks(matrices))
         record = replace(record, blocks=blocks, stable=overall(blocks))
         if spec.discrete and spec.lags:
-            fixed = [sp.Eq(lag, n) for lag, n in zip(spec.lags, stability.generations[1:], strict=True) if lag != n]
+            fixed = [
+                sp.Eq(lag, n) for lag, n in zip(spec.lags, stability.generations[1:], strict=True) if lag != n
+            ]
             record = replace(record, provisos=(*record.provisos, *fixed))
             with suppress(TooLarge):
                 matrix, ages = enlarged(matrices, stability.generations)
-                state = tuple(sp.Symbol(f"{spec.state[j]}(t - {age})") if age else spec.state[j] for j, age in ages)
+                state = tuple(
+                    sp.Symbol(f"{spec.state[j]}(t - {age})") if age else spec.state[j] for j, age in ages
+                )
                 record = replace(record, enlarged_jacobian=matrix, enlarged_state=state)
         if spec.noise and record.stable is not False:
             with suppress(NoValue):
-                strengths = named_entries(stability.linear.noise_strengths(), names.letters.take("B", "G"), names)
+                strengths = named_entries(
+                    stability.linear.noise_strengths(), names.letters.take("B", "G"), names
+                )
                 known = [block.polynomial for block in blocks]
                 record = replace(record, fluctuations=fluctuations(stability, matrices, strengths, known))
         return replace(record, names=dict(names.meanings), explicit=dict(names.explicit))
@@ -164,7 +200,11 @@ def _relations(conditions: Sequence[Condition]) -> Relations:
 
 
 def _dead_end(system: System) -> DeadEnd:
-    special = tuple(step.relations[0] for step in system.steps if step.kind == "special") if system.is_special else ()
+    special = (
+        tuple(step.relations[0] for step in system.steps if step.kind == "special")
+        if system.is_special
+        else ()
+    )
     remaining = tuple(map(vanishing, system.equations)) if special else ()
     steps = tuple(step for step in system.steps if step.kind != "special")
     return DeadEnd(steps, special, remaining, system.unknowns, _relations(system.provisos))

@@ -62,7 +62,9 @@ class System:
         return replace(self.after(kind, *relations), alive=False)
 
     def swapped(self, position: int, *equations: sp.Expr) -> "System":
-        return replace(self, equations=(*self.equations[:position], *equations, *self.equations[position + 1 :]))
+        return replace(
+            self, equations=(*self.equations[:position], *equations, *self.equations[position + 1 :])
+        )
 
     def requiring(self, conditions: Iterable[Condition]) -> "System":
         system = self
@@ -85,18 +87,25 @@ class System:
         others = tuple(other for other in self.unknowns if other != unknown)
         try:
             equations = tuple(substitute(equation, {unknown: value}) for equation in self.equations)
-            conditions = [replace(item, expression=substitute(item.expression, {unknown: value})) for item in self.conditions]
+            conditions = [
+                replace(item, expression=substitute(item.expression, {unknown: value}))
+                for item in self.conditions
+            ]
             if self.base.domains[unknown] != "real" and not in_domain:
                 conditions.append(Condition(value))
             solved = (*self.solved, (unknown, value))
-            return replace(self, equations=equations, unknowns=others, solved=solved, conditions=()).requiring(conditions)
+            return replace(
+                self, equations=equations, unknowns=others, solved=solved, conditions=()
+            ).requiring(conditions)
         except ZeroDivisionError:
             return self.ended("undefined")
 
     def settled(self, start: int = 0) -> list["System"]:
         """Each equation as one irreducible polynomial: a product splits the system in two."""
         if not self.alive or start == len(self.equations):
-            return [self if self.alive is False else replace(self, equations=tuple(dict.fromkeys(self.equations)))]
+            return [
+                self if self.alive is False else replace(self, equations=tuple(dict.fromkeys(self.equations)))
+            ]
         equation, signs = self.equations[start], self.signs
         try:
             parts = factors(equation)
@@ -104,7 +113,9 @@ class System:
             return [self.ended("undefined")]
         if parts.number == 0:
             return self.swapped(start).settled(start)
-        open_factors = [factor for factor, count in parts.powers if count > 0 and not signs.is_nonzero(factor)]
+        open_factors = [
+            factor for factor, count in parts.powers if count > 0 and not signs.is_nonzero(factor)
+        ]
         if not open_factors or signs.is_nonzero(equation):
             return [self.ended("fixed sign", equality(tidy(equation), sp.S.Zero))]
         fixed = sp.Mul(*(factor for factor in open_factors if not self.holds_unknown(factor)))
@@ -112,7 +123,10 @@ class System:
         if not choices:
             # The other equations may still show that there is nothing here, whatever the parameters.
             rests = self.swapped(start).settled(start)
-            return [rest.ended("special", vanishing(fixed)) if rest.alive or rest.is_special else rest for rest in rests]
+            return [
+                rest.ended("special", vanishing(fixed)) if rest.alive or rest.is_special else rest
+                for rest in rests
+            ]
         system = self.assuming(fixed)
         if len(choices) == 1:
             return system.swapped(start, choices[0]).settled(start + 1)

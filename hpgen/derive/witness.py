@@ -29,7 +29,9 @@ class _Sampler(DoubleProbe):
         if isinstance(expression, Branching):
             left, right, chosen, other = map(self, expression.parts(*expression.args))
             gap = np.real(left - right)
-            return np.where({"<": gap < 0, "<=": gap <= 0, "==": gap == 0}[expression.relation], chosen, other)
+            return np.where(
+                {"<": gap < 0, "<=": gap <= 0, "==": gap == 0}[expression.relation], chosen, other
+            )
         return super()._evaluate(expression)
 
     def function(self, name: str) -> Callable[..., Any]:
@@ -50,7 +52,9 @@ def _lambert(argument: np.ndarray, branch: float = 0) -> np.ndarray:
 def _samples(spec: Spec, unknowns: Sequence[sp.Symbol], complex_plane: bool) -> Point:
     """Scattered ever wider around the defaults."""
     random, spread = np.random.default_rng(1), np.linspace(0.05, 2.0, _SAMPLES)
-    centres = spec.defaults | {v.symbol: v.initial.xreplace(spec.defaults) for v in spec.variables if v.symbol in unknowns}
+    centres = spec.defaults | {
+        v.symbol: v.initial.xreplace(spec.defaults) for v in spec.variables if v.symbol in unknowns
+    }
     point = {TIME: random.uniform(0, 10, _SAMPLES)}
     for symbol, centre in centres.items():
         width = 1.5 if symbol in unknowns else spread
@@ -62,18 +66,25 @@ def _samples(spec: Spec, unknowns: Sequence[sp.Symbol], complex_plane: bool) -> 
     return point
 
 
-def _newton(point: Point, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]) -> tuple[np.ndarray, np.ndarray]:
+def _newton(
+    point: Point, equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol]
+) -> tuple[np.ndarray, np.ndarray]:
     """Moves the unknowns to roots. Gives which points arrived, and the inverse Jacobian there."""
     slopes = [entry for row in jacobian(equations, unknowns) for entry in row]
     for _ in range(_NEWTON_STEPS):
         sampler = _Sampler(point)
-        residual, matrix = sampler.table(equations), sampler.table(slopes).reshape(_SAMPLES, len(equations), -1)
+        residual, matrix = (
+            sampler.table(equations),
+            sampler.table(slopes).reshape(_SAMPLES, len(equations), -1),
+        )
         finite = np.isfinite(matrix).all(axis=(1, 2)) & np.isfinite(residual).all(axis=1)
         inverse = np.linalg.pinv(np.where(finite[:, None, None], matrix, 0))
         step = np.einsum("pij,pj->pi", inverse, np.where(finite[:, None], residual, 0))
         values = sampler.table(unknowns)
         stride = np.nan_to_num(abs(step) / abs(values), nan=1).max(axis=1)
-        left = abs(residual - np.einsum("pij,pj->pi", matrix, step)).max(axis=1) > 0.1 * abs(residual).max(axis=1)
+        left = abs(residual - np.einsum("pij,pj->pi", matrix, step)).max(axis=1) > 0.1 * abs(residual).max(
+            axis=1
+        )
         arrived = finite & (stride < 1e-11) & ~(left & (abs(residual).max(axis=1) > 1e-12))
         if arrived.sum() > _SAMPLES // 3:
             break
@@ -111,15 +122,30 @@ def find_witnesses(
 
 
 def _polished(
-    point: Point, state: Mapping[sp.Symbol, sp.Expr], equations: Sequence[sp.Expr], unknowns: Sequence[sp.Symbol], inverse: np.ndarray
+    point: Point,
+    state: Mapping[sp.Symbol, sp.Expr],
+    equations: Sequence[sp.Expr],
+    unknowns: Sequence[sp.Symbol],
+    inverse: np.ndarray,
 ) -> Point | None:
     try:
         for _ in range(8):
             probe = Probe(point)
-            steps = [sum(w * probe(e) for w, e in zip(row, equations, strict=True)) for row in inverse.tolist()]
-            if all(abs(step) <= 1e-50 * abs(point[unknown]) for step, unknown in zip(steps, unknowns, strict=True)):
-                return point | {symbol: probe(value) for symbol, value in state.items()} if satisfied(equations, [point]) else None
-            point = point | {unknown: point[unknown] - step for unknown, step in zip(unknowns, steps, strict=True)}
+            steps = [
+                sum(w * probe(e) for w, e in zip(row, equations, strict=True)) for row in inverse.tolist()
+            ]
+            if all(
+                abs(step) <= 1e-50 * abs(point[unknown])
+                for step, unknown in zip(steps, unknowns, strict=True)
+            ):
+                return (
+                    point | {symbol: probe(value) for symbol, value in state.items()}
+                    if satisfied(equations, [point])
+                    else None
+                )
+            point = point | {
+                unknown: point[unknown] - step for unknown, step in zip(unknowns, steps, strict=True)
+            }
     except Undefined:
         pass
     return None
@@ -143,7 +169,9 @@ def satisfied(equations: Sequence[sp.Expr], witnesses: Sequence[Point]) -> bool:
     try:
         probes = [Probe(witness) for witness in witnesses]
         return bool(probes) and all(
-            abs(probe(item)) <= _TOLERANCE * _magnitude(item, probe) + 1e-70 for probe in probes for item in equations
+            abs(probe(item)) <= _TOLERANCE * _magnitude(item, probe) + 1e-70
+            for probe in probes
+            for item in equations
         )
     except Undefined:
         return False

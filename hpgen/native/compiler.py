@@ -27,9 +27,13 @@ class Compiler:
 
         command = [*self.command, *options, source.name, "-o", library.name, "-lm"]
         try:
-            done = subprocess.run(command, cwd=source.parent, capture_output=True, text=True, errors="replace")
+            done = subprocess.run(
+                command, cwd=source.parent, capture_output=True, text=True, errors="replace"
+            )
         except OSError as error:
-            raise BuildError(f"cannot run {command[0]} ({error.strerror}): set CC to a working compiler") from error
+            raise BuildError(
+                f"cannot run {command[0]} ({error.strerror}): set CC to a working compiler"
+            ) from error
         if done.returncode or not library.exists():
             output = "\n".join((done.stderr + done.stdout).splitlines()[:_SHOWN_LINES])
             raise BuildError(f"the C compiler failed in {source.parent}:\n{shlex.join(command)}\n{output}")
@@ -43,6 +47,13 @@ def find_compiler() -> Compiler:
         raise BuildError(f"{missing}: install gcc or clang (apt install gcc, or xcode-select --install)")
     linking = ("-undefined", "dynamic_lookup") if sys.platform == "darwin" else ()
     extra = shlex.split(os.environ.get("HPGEN_CFLAGS", ""))
-    command = (os.path.abspath(program), *chosen[1:], *_FLAGS, *vector_flags(instruction_set()), *linking, *extra)
+    command = (
+        os.path.abspath(program),
+        *chosen[1:],
+        *_FLAGS,
+        *vector_flags(instruction_set()),
+        *linking,
+        *extra,
+    )
     file = os.stat(program)
     return Compiler(command, (os.path.realpath(program), file.st_size, file.st_mtime_ns))

@@ -7,7 +7,10 @@ from hpgen.errors import BuildError, suggest
 
 # Widest first: the name, the features that it needs, and the compiler's flags.
 _X86 = {
-    "avx512": (("AVX512F", "AVX512DQ", "AVX512VL", "FMA3"), ("-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma")),
+    "avx512": (
+        ("AVX512F", "AVX512DQ", "AVX512VL", "FMA3"),
+        ("-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma"),
+    ),
     "avx2": (("AVX2", "FMA3"), ("-mavx2", "-mfma")),
     "sse2": ((), ("-msse2",)),
 }

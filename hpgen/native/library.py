@@ -50,7 +50,9 @@ def _load(recipe: Recipe) -> Library:
     suffix = importlib.machinery.EXTENSION_SUFFIXES[0]
     machine = platform.machine(), instruction_set(), platform.libc_ver(), suffix, _cffi_backend.__version__
     headers = _python_headers()
-    name = "hpgen_" + digest(recipe.files, recipe.declarations, compiler.command, compiler.identity, machine, bool(headers))
+    name = "hpgen_" + digest(
+        recipe.files, recipe.declarations, compiler.command, compiler.identity, machine, bool(headers)
+    )
     if name not in _loaded:
         path = cached_file(name + suffix, lambda: _compile(recipe, compiler, name, headers))
         with _loading:

@@ -44,7 +44,12 @@ class Adaptive:
     def _function(self, recipe: Recipe, unit: str, parameters: Floats) -> Callable[[float, Floats], Floats]:
         library, count = recipe.library, len(self.nonnegative)
         time, state, out = np.empty(1), np.empty(count), np.empty((count,) * (1 if unit == "rhs" else 2))
-        inputs = pointer(library, time), pointer(library, state), library.ffi.NULL, pointer(library, parameters)
+        inputs = (
+            pointer(library, time),
+            pointer(library, state),
+            library.ffi.NULL,
+            pointer(library, parameters),
+        )
         arguments = library.ffi.new("int *", 1), *inputs, pointer(library, out)
         kernel = getattr(library.lib, f"hpgen_{unit}")
 
@@ -55,7 +60,9 @@ class Adaptive:
 
         return function
 
-    def _solve(self, parameters: Floats, initial: Floats, out: Floats, status: np.void, control: Control) -> None:
+    def _solve(
+        self, parameters: Floats, initial: Floats, out: Floats, status: np.void, control: Control
+    ) -> None:
         from scipy import integrate
 
         times = np.arange(0, self.steps + 1, self.every) * self.dt
@@ -66,15 +73,23 @@ class Adaptive:
         if not np.isfinite(slope := rhs(0.0, initial)).all():
             self._is_lost(status, 0.0, slope)
             return
-        jacobian = {} if self.jacobian is None else {"jac": self._function(self.jacobian, "jacobian", parameters)}
-        solver = getattr(integrate, self.method)(rhs, 0.0, initial, self.steps * self.dt, **self.options, **jacobian)
+        jacobian = (
+            {} if self.jacobian is None else {"jac": self._function(self.jacobian, "jacobian", parameters)}
+        )
+        solver = getattr(integrate, self.method)(
+            rhs, 0.0, initial, self.steps * self.dt, **self.options, **jacobian
+        )
         filled, stalled = 1, 0
         while solver.status == "running" and not control.stop[0]:
             try:
                 solver.step()
             except ValueError:  # The implicit solvers refuse a Jacobian that is not finite.
                 solver.status = "failed"
-            stalled = stalled + 1 if solver.status == "running" and solver.step_size <= 8 * np.spacing(solver.t) else 0
+            stalled = (
+                stalled + 1
+                if solver.status == "running" and solver.step_size <= 8 * np.spacing(solver.t)
+                else 0
+            )
             if solver.status == "failed" or stalled > _MAX_STALLED_STEPS:
                 _mark(status, "failed", solver.t, -1)
                 return

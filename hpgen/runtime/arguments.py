@@ -34,12 +34,16 @@ def floats(label: str, value: Any) -> Floats:
 def number(label: str, value: Any, *, positive: bool) -> float:
     array = floats(label, value)
     if array.ndim or array < 0 or (positive and array == 0):
-        raise InputError(f"{label} must be one number, {'above 0' if positive else '0 or more'}, not {value!r:.60}")
+        raise InputError(
+            f"{label} must be one number, {'above 0' if positive else '0 or more'}, not {value!r:.60}"
+        )
     return float(array)
 
 
 def whole_number(label: str, value: Any, least: int, most: int = _MAX_COUNT) -> int:
-    whole = isinstance(value, numbers.Integral) or (isinstance(value, float | np.floating) and value.is_integer())
+    whole = isinstance(value, numbers.Integral) or (
+        isinstance(value, float | np.floating) and value.is_integer()
+    )
     if not whole or isinstance(value, bool) or not least <= int(value) <= most:
         limit = f"{least} or more" if most == _MAX_COUNT else f"from {least} to {most}"
         raise InputError(f"{label} must be a whole number, {limit}, not {value!r:.60}")
@@ -67,7 +71,9 @@ def step_count(label: str, span: Any, dt: float, discrete: bool) -> int:
     raise InputError(f"{label}={time:.15g} is no multiple of dt={dt:.15g}: {mend}")
 
 
-def named(label: str, given: Values | None, description: Description, *, variables: bool) -> dict[str, Floats]:
+def named(
+    label: str, given: Values | None, description: Description, *, variables: bool
+) -> dict[str, Floats]:
     """The given variables or parameters as arrays, in declared order."""
     if given is None:
         return {}
@@ -83,7 +89,9 @@ def named(label: str, given: Values | None, description: Description, *, variabl
             kind, place = ("parameter", "params") if variables else ("variable", "initial")
             raise InputError(f"{name} is a {kind}: give it in {place}, not in {label}")
         if name not in names:
-            raise InputError(f"unknown {'variable' if variables else 'parameter'} {key}: {suggest(name, names)}")
+            raise InputError(
+                f"unknown {'variable' if variables else 'parameter'} {key}: {suggest(name, names)}"
+            )
         found[name] = floats(f"{label}[{name!r}]", value)
     return {name: found[name] for name in names if name in found}
 
@@ -113,7 +121,9 @@ def common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
         return np.broadcast_shapes(*{array.shape for array in arrays.values()})
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items() if array.ndim)
-        raise InputError(f"these shapes do not broadcast: {shapes}; for a grid, write one as x[:, None]") from None
+        raise InputError(
+            f"these shapes do not broadcast: {shapes}; for a grid, write one as x[:, None]"
+        ) from None
 
 
 def rows(arrays: Sequence[Floats], shape: tuple[int, ...], start: int, stop: int) -> Floats:

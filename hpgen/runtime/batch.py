@@ -21,7 +21,9 @@ class Chunk:
 
 
 class Batch:
-    def __init__(self, kernels: Kernels, params: Values | None, initial: Values | None, paths: int | None) -> None:
+    def __init__(
+        self, kernels: Kernels, params: Values | None, initial: Values | None, paths: int | None
+    ) -> None:
         description = kernels.description
         self.kernels = kernels
         self.params = parameter_values(params, description)
@@ -39,7 +41,9 @@ class Batch:
         parameters = rows(list(self.params.values()), self.grid, first, last)
         initial = self.kernels.start(parameters)[0]
         names = self.kernels.description.variable_names
-        initial[:, [names.index(name) for name in self.initial]] = rows(list(self.initial.values()), self.grid, first, last)
+        initial[:, [names.index(name) for name in self.initial]] = rows(
+            list(self.initial.values()), self.grid, first, last
+        )
         if paths > 1:
             parameters, initial = parameters[grid_point - first], initial[grid_point - first]
         return Chunk(parameters, initial, path)
@@ -50,7 +54,9 @@ class Batch:
         shape = common_shape(self.params)
         points = math.prod(shape) if description.lags else 0
         for start in range(0, points, self.largest_chunk):
-            parameters = rows(list(self.params.values()), shape, start, min(points, start + self.largest_chunk))
+            parameters = rows(
+                list(self.params.values()), shape, start, min(points, start + self.largest_chunk)
+            )
             for name, lags in zip(description.lags, self.kernels.start(parameters)[1].T, strict=True):
                 if (bad := lags[~np.isfinite(lags) | (lags < 0)]).size:
                     raise InputError(f"the lag {name} is {bad[0]:g}: a lag must be finite, and 0 or more")

@@ -28,7 +28,9 @@ def check(library: Library, result: int) -> None:
 
 
 class Kernels:
-    def __init__(self, description: Description, c_files: Callable[[tuple[str, ...]], dict[str, str]]) -> None:
+    def __init__(
+        self, description: Description, c_files: Callable[[tuple[str, ...]], dict[str, str]]
+    ) -> None:
         self.description, self._c_files = description, c_files
         self._recipes: dict[tuple[str, ...], Recipe] = {}
 
@@ -42,7 +44,9 @@ class Kernels:
         if units not in self._recipes:
             files = self._c_files(units)
             header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
-            self._recipes[units] = Recipe(files, _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header))
+            self._recipes[units] = Recipe(
+                files, _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header)
+            )
         return self._recipes[units]
 
     def library(self, unit: str) -> Library:
@@ -51,6 +55,14 @@ class Kernels:
     def start(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The spec's initial state and the lags, for each row of parameters."""
         library, count = self.library("start"), len(parameters)
-        initial, lags = np.empty((count, len(self.description.variables))), np.empty((count, len(self.description.lags)))
-        check(library, library.lib.hpgen_start([count], *(pointer(library, array) for array in (parameters, initial, lags))))
+        initial, lags = (
+            np.empty((count, len(self.description.variables))),
+            np.empty((count, len(self.description.lags))),
+        )
+        check(
+            library,
+            library.lib.hpgen_start(
+                [count], *(pointer(library, array) for array in (parameters, initial, lags))
+            ),
+        )
         return initial, lags

@@ -23,4 +23,6 @@ def total_bytes() -> float:
 
 def require_room(what: str, size: float, mend: str) -> None:
     if size > _ALWAYS_FITS and size > 0.9 * (total := total_bytes()):
-        raise InputError(f"{what} would take {size / 1e9:,.1f} GB, and there are {total / 1e9:,.1f} GB: {mend}")
+        raise InputError(
+            f"{what} would take {size / 1e9:,.1f} GB, and there are {total / 1e9:,.1f} GB: {mend}"
+        )

@@ -16,25 +16,42 @@ State = Values | ArrayLike
 _CHUNK = 4096
 
 
-def call(library: Library, unit: str, t: Floats, state: Floats, past: Floats | None, values: Floats, out: Floats) -> None:
+def call(
+    library: Library, unit: str, t: Floats, state: Floats, past: Floats | None, values: Floats, out: Floats
+) -> None:
     """One row of each contiguous array for each point."""
-    arrays = (library.ffi.NULL if array is None else pointer(library, array) for array in (t, state, past, values, out))
+    arrays = (
+        library.ffi.NULL if array is None else pointer(library, array)
+        for array in (t, state, past, values, out)
+    )
     check(library, getattr(library.lib, f"hpgen_{unit}")([len(t)], *arrays))
 
 
 def evaluate(
-    kernels: Kernels, unit: str, state: State, params: Values | None, t: ArrayLike, past: Sequence[State] | None
+    kernels: Kernels,
+    unit: str,
+    state: State,
+    params: Values | None,
+    t: ArrayLike,
+    past: Sequence[State] | None,
 ) -> Floats:
     description = kernels.description
     count, lags = len(description.variables), description.lags
     if past is not None and (not isinstance(past, Sequence | np.ndarray) or len(past) != len(lags)):
-        raise InputError(f"past must be a list of one state for each lag ({', '.join(lags) or 'there are none'})")
+        raise InputError(
+            f"past must be a list of one state for each lag ({', '.join(lags) or 'there are none'})"
+        )
     earlier = {
         f"past[{index}][{name}]": array
         for index, item in enumerate(() if past is None else past)
         for name, array in state_values(f"past[{index}]", item, description).items()
     }
-    groups = {"t": floats("t", t)}, state_values("state", state, description), earlier, parameter_values(params, description)
+    groups = (
+        {"t": floats("t", t)},
+        state_values("state", state, description),
+        earlier,
+        parameter_values(params, description),
+    )
     shape = common_shape({name: array for group in groups for name, array in group.items()})
     entry = (count,) if unit == "rhs" else (1 + len(lags), count, count)
     points = math.prod(shape)

@@ -64,7 +64,11 @@ class Resources:
     def checked(cls, threads: int | None, executor: Executor | None, progress: Progress) -> "Resources":
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}")
-        return cls(usable_cores() if threads is None else whole_number("threads", threads, 1, 4096), executor, progress)
+        return cls(
+            usable_cores() if threads is None else whole_number("threads", threads, 1, 4096),
+            executor,
+            progress,
+        )
 
 
 def run_batch(work: Work, batch: Batch, resources: Resources) -> Outputs:
@@ -90,7 +94,9 @@ def _part(outputs: Outputs, start: int, stop: int) -> Outputs:
     return tuple(array[start:stop] for array in outputs)
 
 
-def _run_threads(work: Work, batch: Batch, outputs: Outputs, threads: int, report: Callable[[float], object]) -> None:
+def _run_threads(
+    work: Work, batch: Batch, outputs: Outputs, threads: int, report: Callable[[float], object]
+) -> None:
     spans = list(_spans(batch, threads * _CHUNKS_PER_THREAD))
     pending, halt = iter(spans), np.zeros(1, np.int32)
     controls = [Control.fresh(halt) for _ in range(min(threads, len(spans)))]
@@ -129,7 +135,9 @@ def _run_chunk(work: Work, chunk: Chunk) -> Outputs:
     return outputs
 
 
-def _run_remote(work: Work, batch: Batch, outputs: Outputs, executor: Executor, report: Callable[[float], object]) -> None:
+def _run_remote(
+    work: Work, batch: Batch, outputs: Outputs, executor: Executor, report: Callable[[float], object]
+) -> None:
     by_size = sum(array.nbytes for array in outputs) // _REMOTE_CHUNK_BYTES
     spans = list(_spans(batch, max(32, by_size, batch.size * work.steps // _REMOTE_CHUNK_STEPS)))
     pending = iter(spans)

@@ -17,7 +17,12 @@ _STATUS_BYTES = 100
 
 
 def simulate(
-    batch: Batch, scheme: Scheme, resources: Resources, until: float, every: int, tolerances: dict[str, float | None]
+    batch: Batch,
+    scheme: Scheme,
+    resources: Resources,
+    until: float,
+    every: int,
+    tolerances: dict[str, float | None],
 ) -> Run:
     kernels = batch.kernels
     description = kernels.description
@@ -27,14 +32,18 @@ def simulate(
     samples = steps // every + 1
     size = 8.0 * samples * (batch.size * len(names) + 1) + _STATUS_BYTES * batch.size
     require_room("the result", size, "keep fewer steps with every=, or run fewer points at a time")
-    given = {name: number(name, value, positive=True) for name, value in tolerances.items() if value is not None}
+    given = {
+        name: number(name, value, positive=True) for name, value in tolerances.items() if value is not None
+    }
     work: Work
     if scheme.method in SCIPY_METHODS:
         work = _adaptive(batch, scheme, steps, every, _TOLERANCES | given)
         # The solvers hold the GIL, and LSODA is not thread-safe in every scipy.
         resources = Resources(1, resources.executor, resources.progress)
     elif given:
-        raise InputError(f"{scheme.method} takes fixed steps: {' and '.join(given)} is for methods such as LSODA")
+        raise InputError(
+            f"{scheme.method} takes fixed steps: {' and '.join(given)} is for methods such as LSODA"
+        )
     else:
         scheme.require_ring(batch, steps, resources.threads)
         kernels.library(scheme.method)
@@ -67,4 +76,6 @@ def _adaptive(batch: Batch, scheme: Scheme, steps: int, every: int, options: dic
         options = options | {"max_step": scheme.dt}
     jacobian = kernels.recipe("jacobian") if scheme.method in IMPLICIT_METHODS else None
     nonnegative = tuple(variable.domain != "real" for variable in kernels.description.variables)
-    return Adaptive(kernels.recipe("rhs"), jacobian, scheme.method, options, nonnegative, steps, every, scheme.dt)
+    return Adaptive(
+        kernels.recipe("rhs"), jacobian, scheme.method, options, nonnegative, steps, every, scheme.dt
+    )

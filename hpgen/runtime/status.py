@@ -22,7 +22,13 @@ _EVENTS = {
 
 def readable_status(raw: np.ndarray, variables: tuple[str, ...]) -> np.recarray:
     names = np.array([*variables, ""])
-    fields = [("ok", "?"), ("kind", "U9"), ("time", "f8"), ("variable", names.dtype), ("nonfinite_time", "f8")]
+    fields = [
+        ("ok", "?"),
+        ("kind", "U9"),
+        ("time", "f8"),
+        ("variable", names.dtype),
+        ("nonfinite_time", "f8"),
+    ]
     status = np.empty(raw.shape, fields)
     status["ok"], status["kind"] = _HARMLESS[raw["kind"]], np.array(KINDS)[raw["kind"]]
     status["time"], status["nonfinite_time"] = raw["time"], raw["nonfinite_time"]
@@ -41,7 +47,11 @@ def summary(status: np.recarray) -> str:
             who = "the orbit" if status.size == 1 else f"{found.size:,} of {status.size:,} points"
             parts.append(f"{who} {event} ({'first ' * (found.size > 1)}{when})")
     if later := np.isfinite(marked["nonfinite_time"][marked["kind"] == "negative"]).sum():
-        parts.append("it later stopped being finite" if status.size == 1 else f"{later:,} negative ones later stopped being finite")
+        parts.append(
+            "it later stopped being finite"
+            if status.size == 1
+            else f"{later:,} negative ones later stopped being finite"
+        )
     return "; ".join(parts)
 
 
@@ -55,6 +65,8 @@ def warn_of(status: np.recarray) -> None:
 def _users_level() -> int:
     """The warning names the caller's own line, beyond hpgen and any generated module."""
     frame, level = sys._getframe(1), 1
-    while frame.f_back and (frame.f_globals.get("__name__", "").startswith("hpgen.") or "_hpgen" in frame.f_globals):
+    while frame.f_back and (
+        frame.f_globals.get("__name__", "").startswith("hpgen.") or "_hpgen" in frame.f_globals
+    ):
         frame, level = frame.f_back, level + 1
     return level

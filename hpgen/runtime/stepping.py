@@ -31,9 +31,13 @@ class Scheme:
     boundary: str | None
 
     @classmethod
-    def checked(cls, batch: Batch, method: str | None, dt: float | None, seed: int | None, boundary: str | None) -> "Scheme":
+    def checked(
+        cls, batch: Batch, method: str | None, dt: float | None, seed: int | None, boundary: str | None
+    ) -> "Scheme":
         description = batch.kernels.description
-        step = (1.0 if description.discrete else DEFAULT_DT) if dt is None else number("dt", dt, positive=True)
+        step = (
+            (1.0 if description.discrete else DEFAULT_DT) if dt is None else number("dt", dt, positive=True)
+        )
         if description.discrete and step != 1:
             raise InputError("a map steps by one generation: leave dt out, and thin the output with every")
         if seed is not None:
@@ -60,7 +64,9 @@ def _method(batch: Batch, method: str | None) -> str:
     silent = all(any(not batch.params[name].any() for name in names) for names in description.noise_switches)
     reason = description.methods.get(chosen)
     if chosen in ("rk4", *SCIPY_METHODS) and not silent:
-        reason = 'it has no noise terms; use method="euler" or "milstein", or set the strength of the noise to 0'
+        reason = (
+            'it has no noise terms; use method="euler" or "milstein", or set the strength of the noise to 0'
+        )
     elif chosen in SCIPY_METHODS and description.lags:
         reason = 'scipy\'s solvers keep no past; use method="rk4" or "euler"'
     if reason:

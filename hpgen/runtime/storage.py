@@ -85,4 +85,6 @@ def read_npz(path: str | os.PathLike[str], types: Mapping[str, type]) -> Any:
     except OSError as error:
         raise InputError(f"cannot read {path} ({error.strerror}): check the path") from error
     except (KeyError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        raise InputError(f"{path} is not a whole .npz result of hpgen: save results with .save('x.npz')") from error
+        raise InputError(
+            f"{path} is not a whole .npz result of hpgen: save results with .save('x.npz')"
+        ) from error

@@ -40,7 +40,9 @@ class Table:
     def rows(self) -> Iterator[tuple[Any, ...]]:
         columns = self.flat().values()
         for start in range(0, math.prod(self.axes.values()), _ROWS_AT_A_TIME):
-            yield from zip(*(column.flat[start : start + _ROWS_AT_A_TIME].tolist() for column in columns), strict=True)
+            yield from zip(
+                *(column.flat[start : start + _ROWS_AT_A_TIME].tolist() for column in columns), strict=True
+            )
 
     def write_csv(self, stream: TextIO) -> None:
         writer = csv.writer(stream, lineterminator="\n")

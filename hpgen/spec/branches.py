@@ -91,4 +91,6 @@ def in_sympy(expression: sp.Basic) -> sp.Basic:
     """With sympy's own Piecewise, Abs, Min and Max, for users to evaluate and print."""
     if not expression.has(Branching):
         return expression
-    return expression.replace(lambda part: isinstance(part, Branching), lambda part: part.standard(*part.args))
+    return expression.replace(
+        lambda part: isinstance(part, Branching), lambda part: part.standard(*part.args)
+    )

@@ -162,10 +162,15 @@ class _Converter:
         if depth > _MAX_DEPTH or self.count > _MAX_ENTRIES:
             raise OverflowError
         if isinstance(node, ScalarNode):
-            typed = "\n" * (node.start_mark.line + 1 - line) + self.text[node.start_mark.index : node.end_mark.index]
+            typed = (
+                "\n" * (node.start_mark.line + 1 - line)
+                + self.text[node.start_mark.index : node.end_mark.index]
+            )
             return Entry(key, path, line, "text", node.value, typed=typed if node.value else "")
         if not isinstance(node, MappingNode):
-            items = tuple(self.entry("", path, item, item.start_mark.line + 1, depth + 1) for item in node.value)
+            items = tuple(
+                self.entry("", path, item, item.start_mark.line + 1, depth + 1) for item in node.value
+            )
             return Entry(key, path, line, "list", items=items)
         entries = []
         for name_node, value in node.value:

@@ -28,7 +28,9 @@ class Formulas:
         if name == "t":
             self.problems.add(entry, "t is time and cannot be declared", "choose another name, such as T")
         elif not is_name(name):
-            self.problems.add(entry, f"{name!r} is not a name", "start with a letter; use letters, digits and _")
+            self.problems.add(
+                entry, f"{name!r} is not a name", "start with a letter; use letters, digits and _"
+            )
         elif name in self.names.kinds:
             first = self.declared_at[name]
             where = f"{first.path}, line {first.line}" if self.problems.file else first.path
@@ -41,7 +43,9 @@ class Formulas:
     def tree(self, entry: Entry, local: tuple[str, ...] = ()) -> Node | None:
         with self.problems.within(entry):
             if entry.kind != "text":
-                raise Fault(f"expected a number or an expression, not a {entry.kind}", "use round brackets only")
+                raise Fault(
+                    f"expected a number or an expression, not a {entry.kind}", "use round brackets only"
+                )
             if entry.empty:
                 raise Fault("the value is missing", "write it after the colon")
             tree = parse(entry.text)
@@ -51,7 +55,9 @@ class Formulas:
             return None if faults else tree
         return None
 
-    def forms(self, entry: Entry, tree: Node | None, local: tuple[str, ...] = ()) -> tuple[sp.Expr, sp.Expr] | None:
+    def forms(
+        self, entry: Entry, tree: Node | None, local: tuple[str, ...] = ()
+    ) -> tuple[sp.Expr, sp.Expr] | None:
         """A tree's expression with definitions left as names, and with them written out."""
         if tree is None or self.broken.intersection(self._uses(tree, local)):
             return None
@@ -114,11 +120,17 @@ class Formulas:
         return tuple(read)
 
     def _definition_fields(self, entry: Entry) -> dict[str, Entry]:
-        fields = self.problems.fields(entry, ("value", "about", "latex")) if entry.kind == "map" else {"value": entry}
+        fields = (
+            self.problems.fields(entry, ("value", "about", "latex"))
+            if entry.kind == "map"
+            else {"value": entry}
+        )
         return {"value": Entry(entry.key, entry.path, entry.line, "text")} | fields
 
     def _uses(self, tree: Node, local: tuple[str, ...]) -> list[str]:
-        names = (node.text for node in tree.walk() if node.kind in ("name", "call") and node.text not in local)
+        names = (
+            node.text for node in tree.walk() if node.kind in ("name", "call") and node.text not in local
+        )
         return [name for name in dict.fromkeys(names) if self.names.kinds.get(name) in ("term", "function")]
 
     def _ordered(self, uses: dict[str, list[str]]) -> list[str]:
@@ -133,4 +145,8 @@ class Formulas:
                 uses = {name: used for name, used in uses.items() if name not in cycle}
 
     def symbols(self, kind: str) -> list[sp.Symbol]:
-        return [TIME] if kind == "time" else [sp.Symbol(name) for name, k in self.names.kinds.items() if k == kind]
+        return (
+            [TIME]
+            if kind == "time"
+            else [sp.Symbol(name) for name, k in self.names.kinds.items() if k == kind]
+        )

@@ -75,7 +75,9 @@ class Namespace:
             mend = f"write {name}*(...)"
             if any(part.text == "t" for part in node.children[0].walk()):
                 mend += f" for a product, or {name} alone; only variables take a time, as in x(t - lag)"
-            return Fault(f"missing * after {name}, which is a {kind or 'value'} and no function", mend, node.offset)
+            return Fault(
+                f"missing * after {name}, which is a {kind or 'value'} and no function", mend, node.offset
+            )
         if name in FUNCTIONS or name == "where":
             return _count_fault(node, 3 if name == "where" else 1)
         if name in _EXTREMES:
@@ -89,7 +91,11 @@ class Namespace:
         for cut in range(1, len(name)):
             if name[:cut] in kinds and name[cut:] in kinds:
                 product = f"{name[:cut]}*{name[cut:]}"
-                return f"{mend} For a product, write {product}" if mend.endswith("?") else f"did you mean {product}?"
+                return (
+                    f"{mend} For a product, write {product}"
+                    if mend.endswith("?")
+                    else f"did you mean {product}?"
+                )
         return mend
 
 
@@ -189,7 +195,9 @@ class Interpreter:
             if len(self.calls) > _MAX_PARTS:
                 raise Fault(f"definitions are used in over {_MAX_PARTS:,} ways", "simplify them", node.offset)
             try:
-                self.calls[key] = self.value(template.body, dict(zip(template.arguments, arguments, strict=True)))
+                self.calls[key] = self.value(
+                    template.body, dict(zip(template.arguments, arguments, strict=True))
+                )
             except Fault as fault:
                 raise Fault(f"in {node.text}, {fault.cause}", fault.suggestion, node.offset) from None
         return self.calls[key]
@@ -199,9 +207,17 @@ class Interpreter:
             case "group":
                 return self._where(condition.children[0], chosen, other, scope)
             case "and":
-                return reduce(lambda inner, part: self._where(part, inner, other, scope), condition.children[::-1], chosen)
+                return reduce(
+                    lambda inner, part: self._where(part, inner, other, scope),
+                    condition.children[::-1],
+                    chosen,
+                )
             case "or":
-                return reduce(lambda inner, part: self._where(part, chosen, inner, scope), condition.children[::-1], other)
+                return reduce(
+                    lambda inner, part: self._where(part, chosen, inner, scope),
+                    condition.children[::-1],
+                    other,
+                )
             case "compare":
                 left, right = (self.value(side, scope) for side in condition.children)
                 if condition.text == "!=":

@@ -46,7 +46,9 @@ def _letter(letter: str) -> str:
     if letter.isascii():
         return letter.replace("_", r"\_")
     described = unicodedata.name(letter, "").replace("LAMDA", "LAMBDA").split()
-    command = described[-1].lower() if described[:2] == ["GREEK", "SMALL"] else "".join(described[-1:]).title()
+    command = (
+        described[-1].lower() if described[:2] == ["GREEK", "SMALL"] else "".join(described[-1:]).title()
+    )
     if described[:1] == ["GREEK"] and len(described) == 4 and command in GREEK:
         return f"{{\\{command}}}"
     base, *marks = unicodedata.normalize("NFD", letter)
@@ -95,7 +97,10 @@ def _item(pieces: list[str], in_text: bool, alone: bool) -> None:
         pieces.pop()
     elif piece == "}":
         raise Fault("latex ends where a symbol should stand", "complete it, as in x_{0}")
-    elif alone and (piece in ("'", "\\,", "\\max", "\\min") or (command in _WRAPPERS and "math" not in piece and command != "text")):
+    elif alone and (
+        piece in ("'", "\\,", "\\max", "\\min")
+        or (command in _WRAPPERS and "math" not in piece and command != "text")
+    ):
         raise Fault(f"latex has {piece} where one symbol should stand", "group it with braces")
     elif command in _WRAPPERS:
         _item(pieces, in_text=command == "text", alone=True)

@@ -36,7 +36,9 @@ def read_variable(entry: Entry, formulas: Formulas, defaults: dict[sp.Symbol, sp
     elif history is not None:
         initial = history.xreplace({TIME: sp.S.Zero})
     elif "history" not in fields:
-        formulas.problems.add(entry, "the variable has no initial value", "add `initial: 1`, with your default")
+        formulas.problems.add(
+            entry, "the variable has no initial value", "add `initial: 1`, with your default"
+        )
     if initial is None:
         return None
     _check_domain(fields.get("initial", entry), initial.xreplace(defaults), common["domain"], formulas)
@@ -53,7 +55,9 @@ def _common(entry: Entry, fields: dict[str, Entry], formulas: Formulas, domain: 
     problems = formulas.problems
     return {
         "name": entry.key,
-        "domain": problems.choice(fields.get("domain"), _DOMAINS, domain if "domain" not in fields else "real"),
+        "domain": problems.choice(
+            fields.get("domain"), _DOMAINS, domain if "domain" not in fields else "real"
+        ),
         "about": problems.text(fields.get("about")),
         "latex": problems.text(fields.get("latex")),
         "range": _range(fields["range"], formulas) if "range" in fields else None,
@@ -79,4 +83,6 @@ def _check_domain(entry: Entry, value: sp.Expr, domain: str, formulas: Formulas)
         formulas.problems.add(entry, "the default is not a finite real number", "give a number")
     elif (domain != "real" and float(value) < 0) or (domain == "positive" and float(value) == 0):
         mend = f"give it `domain: {'real' if float(value) < 0 else 'nonnegative'}`, or change the value"
-        formulas.problems.add(entry, f"the default {float(value):g} is not {domain}, as its domain says", mend)
+        formulas.problems.add(
+            entry, f"the default {float(value):g} is not {domain}, as its domain says", mend
+        )

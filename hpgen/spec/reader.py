@@ -111,29 +111,39 @@ def _equation_entries(section: Entry | None, variables: list[Entry], problems: P
             problems.add(entry, f"{entry.key} is not a variable", mend)
     for variable in variables:
         if variable.key not in found and section is not None and section.kind == "map":
-            problems.add(variable, f"{variable.key} has no equation", f"add `{variable.key}: ...` under equations")
+            problems.add(
+                variable, f"{variable.key} has no equation", f"add `{variable.key}: ...` under equations"
+            )
     return [*(found[name] for name in names if name in found), *strays]
 
 
-def _check_lag(entry: Entry, delay: Delay, time: str, defaults: dict[sp.Symbol, sp.Expr], problems: Problems) -> None:
+def _check_lag(
+    entry: Entry, delay: Delay, time: str, defaults: dict[sp.Symbol, sp.Expr], problems: Problems
+) -> None:
     lag = delay.lag.xreplace(defaults)
     if not lag.is_number:
         return
     if not lag.evalf().is_real or float(lag) < 0:
         cause = f"the lag {delay.lag} of {delay.variable} is {lag} at the defaults"
-        problems.add(entry, cause, f"an equation cannot look ahead; write {delay.variable}(t - lag), lag >= 0")
+        problems.add(
+            entry, cause, f"an equation cannot look ahead; write {delay.variable}(t - lag), lag >= 0"
+        )
     elif time == "discrete" and not float(lag).is_integer():
         problems.add(entry, f"the lag of {delay.variable} is {float(lag):g}", "a map needs whole generations")
 
 
-def _check_noise(entry: Entry, equation: sp.Expr, noise: tuple[sp.Symbol, ...], time: str, problems: Problems) -> None:
+def _check_noise(
+    entry: Entry, equation: sp.Expr, noise: tuple[sp.Symbol, ...], time: str, problems: Problems
+) -> None:
     if not equation.has(*noise):
         return
     if time == "continuous" and not _is_linear(equation, noise):
         mend = "write drift + amplitude*source, with no source in a function, a power or a denominator"
         problems.add(entry, "white noise must enter linearly", mend)
     elif equation.xreplace(dict.fromkeys(noise, sp.S.Zero)).has(sp.zoo, sp.nan):
-        problems.add(entry, "the equation is undefined with its noise at 0", "sources have mean 0; shift them")
+        problems.add(
+            entry, "the equation is undefined with its noise at 0", "sources have mean 0; shift them"
+        )
 
 
 def _is_linear(expression: sp.Expr, noise: tuple[sp.Symbol, ...]) -> bool:

@@ -136,7 +136,9 @@ class _Parser:
     def signed(self) -> Node:
         self.depth += 1
         if self.depth > MAX_NESTING:
-            raise Fault(f"nested over {MAX_NESTING} deep", "name some parts under definitions", self.next.offset)
+            raise Fault(
+                f"nested over {MAX_NESTING} deep", "name some parts under definitions", self.next.offset
+            )
         if sign := self.take("+", "-"):
             node = self.signed() if sign.text == "+" else Node("negate", "", (self.signed(),), sign.offset)
         else:
