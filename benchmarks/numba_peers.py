@@ -1,5 +1,7 @@
 """The benchmark models as a careful Numba user would write them: fastmath, all cores, hoisted terms."""
 
+import itertools
+
 import numba
 import numpy as np
 
@@ -83,7 +85,7 @@ def hyperparasitism_delay(pool, threads, paths, dt, steps, every):
             last,
             out,
         )
-        for first, last in zip(edges[:-1], edges[1:], strict=True)
+        for first, last in itertools.pairwise(edges)
     ]
     for job in jobs:
         job.result()

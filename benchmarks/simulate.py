@@ -86,7 +86,7 @@ def main():
     race_allee("last state", rates, STEPS, STEPS)
     race_allee("every state", rates, STEPS, 1)
     race_allee("one orbit", np.array([2.0]), LONG, 100)
-    race_allee("one chaotic orbit", np.array([3.9]), LONG, 100)
+    race_allee("one chaotic orbit", np.array([3.5]), LONG, 100)
     with ThreadPoolExecutor(usable_cores()) as pool:
         race_delay("last state", pool, POINTS, STEPS, STEPS)
         race_delay("every state", pool, POINTS, STEPS, 1)

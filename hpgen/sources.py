@@ -94,3 +94,6 @@ class Sources:
             return report_tex(self.derivation)
 
         return self._piece("report", write)
+
+    def derivation_text(self) -> str:
+        return self._piece("derivation", lambda: str(self.derivation))

@@ -194,7 +194,7 @@ class Lowering:
         return bool(negative), nodes
 
     def _quotients(self, factors: list[sp.Expr]) -> list[Node]:
-        """y z/(a z + y) as y (z/(a z + y)): dividing like by like first keeps tiny densities from underflowing."""
+        """y z/(a z + y) as y (z/(a z + y)): dividing like by like keeps tiny densities from underflowing."""
         above: list[tuple[frozenset[sp.Symbol], Node]] = []
         below: list[tuple[frozenset[sp.Symbol], Node]] = []
         divides = any(factor.is_Pow and _is_multiplied(factor.exp) and factor.exp < 0 for factor in factors)

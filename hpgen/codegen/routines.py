@@ -19,7 +19,7 @@ _MAX_NOTE = 70
 
 @dataclass(frozen=True)
 class Routine:
-    """`prepare` fills `fixed`, for `fast`; `careful` is for where `fast` gives NaN, and empty if it is the same."""
+    """`prepare` fills `fixed`, for `fast`; `careful`, if it differs, is for where `fast` gives NaN."""
 
     name: str
     size: int

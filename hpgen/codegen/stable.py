@@ -1,4 +1,4 @@
-"""Expressions rewritten for double precision: right at small densities, and defined at 0/0 where a limit exists."""
+"""Expressions rewritten for double precision: right at small densities, and with limits at 0/0."""
 
 from collections.abc import Collection, Mapping
 
@@ -112,7 +112,7 @@ class Stabiliser:
         return bool(abs(sum(values)) < 1e-8 * max(map(abs, values)))
 
     def _with_series(self, terms: tuple[sp.Expr, ...], parts: list[Piece]) -> sp.Expr:
-        """The Taylor polynomial where its error is below the rounding error of the plain sum, and they agree."""
+        """The Taylor polynomial where its error is below the plain sum's rounding, and they agree."""
         plain = sp.Add(*(computed for _, computed in parts))
         kept = [term for term in terms if term != 0]
         polynomial = sp.Add(*kept)

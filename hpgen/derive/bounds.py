@@ -28,7 +28,7 @@ class Bounds:
         if expression.is_Add and all(map(self.vanishes, expression.args)):
             return True
         return any(
-            self._bounded(powers) and sum(powers).is_positive for powers in self.find(expression, True)
+            self._bounded(powers) and sp.Add(*powers).is_positive for powers in self.find(expression, True)
         )
 
     def find(self, expression: sp.Expr, upper: bool) -> list[Powers]:
@@ -90,7 +90,7 @@ class Bounds:
             return [powers for part in parts for powers in self.find(part, True)]
         if isinstance(expression, Branching):
             return self._weakest(expression.parts(*parts)[2:])
-        decay = (1 - expression).as_base_exp() if expression.is_Add else (None, None)
+        decay = (1 - expression).as_base_exp() if expression.is_Add else (sp.S.One, sp.S.One)
         if decay[0] == sp.E and self._all_nonnegative([-decay[1]]):
             return [self.constant, *self.find(decay[1], True)]
         return self._weakest(parts) if expression.is_Add else []

@@ -59,7 +59,7 @@ def spend(work: int) -> None:
 
 
 def remembered(function: Callable[Arguments, Value]) -> Callable[Arguments, Value]:
-    """A cache that charges for a result each time, so that what ran earlier cannot change where work stops."""
+    """A cache that charges for a result each time, so that earlier work cannot move a limit."""
     known: dict[Any, tuple[Value, int]] = {}
 
     @wraps(function)

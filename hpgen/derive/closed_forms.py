@@ -70,7 +70,10 @@ def quadratic_roots(system: System, position: int, target: sp.Expr, parts: list[
 def lambert_roots(
     system: System, position: int, unknown: sp.Symbol, term: sp.log, parts: list[sp.Expr]
 ) -> list[System]:
-    """Solves log(p x + q) + k x = c, as w e^w = z with w = k (x + q/p) (Corless and others 1996). Empty if it is not so."""
+    """Solves log(p x + q) + k x = c, as w e^w = z with w = k (x + q/p) (Corless and others 1996).
+
+    Empty if the equation is not of that form.
+    """
     inner, rest = term.args[0], tidy(parts[0] / parts[1])
     if not _is_line(inner, unknown):
         inner, rest = tidy(1 / inner), -rest

@@ -59,7 +59,7 @@ def facts_of(conditions: Iterable[Condition]) -> list[Fact]:
 
 
 def reduced(condition: Condition, signs: Signs) -> list[Condition]:
-    """An equivalent list, without the factors whose sign is known. It is empty if the condition always holds."""
+    """An equivalent list, without the factors whose sign is known. Empty if it always holds."""
     verdict = condition.verdict(signs)
     if verdict is not None:
         if not verdict:

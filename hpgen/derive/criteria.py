@@ -1,6 +1,6 @@
 """The inequalities under which every root of a polynomial is stable.
 
-Coefficients run from the leading 1. Each inequality comes with the bifurcation at which it is the first to fail.
+Coefficients run from the leading 1. Each inequality comes with the bifurcation at which it fails first.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ def _minor(rows: list[list[sp.Expr]]) -> sp.Expr:
 
 
 def hurwitz(a: Sequence[sp.Expr]) -> list[Inequality]:
-    """In the form of Lienard and Chipart, which needs only every other determinant (Gantmacher 1959, XV.13)."""
+    """In the form of Lienard and Chipart, which needs half of the determinants (Gantmacher 1959, XV.13)."""
     degree = len(a) - 1
 
     def entry(index: int) -> sp.Expr:
@@ -34,7 +34,7 @@ def hurwitz(a: Sequence[sp.Expr]) -> list[Inequality]:
 
 
 def jury(a: Sequence[sp.Expr]) -> list[Inequality]:
-    """The Schur-Cohn conditions as inner determinants (Jury, Inners and Stability of Dynamic Systems, 1974)."""
+    """Schur-Cohn conditions as inner determinants (Jury, Inners and Stability of Dynamic Systems, 1974)."""
     degree = len(a) - 1
     found = [(sp.Add(*a), "fold"), (sp.Add(*((-1) ** k * item for k, item in enumerate(a))), "flip")]
     for size in range(degree - 1, 0, -2) if degree <= MAX_DEGREE else ():

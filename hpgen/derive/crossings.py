@@ -56,7 +56,7 @@ def critical_delays(
     names: Names,
     sign: Callable[[sp.Expr], Sign],
 ) -> CriticalDelays:
-    """`parts` multiply the powers of the exponential. `symbols` are the eigenvalue, the frequency and the counter."""
+    """`parts` multiply the powers of the exponential. `symbols`: eigenvalue, frequency, counter."""
     eigenvalue, frequency, counter = symbols
     reduced = len(parts) > 2
     while len(parts) > 2:

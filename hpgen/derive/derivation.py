@@ -52,7 +52,7 @@ class Derivation:
 
     @cached_property
     def characteristic_polynomial(self) -> sp.Expr:
-        """det(eigenvalue I - J). With lags, each Jacobian has its factor exp(-eigenvalue lag), or eigenvalue^-lag."""
+        """det(eigenvalue I - J). A lag's Jacobian has the factor exp(-eigenvalue lag), or eigenvalue^-lag."""
         entries: dict[sp.Expr, sp.Symbol] = {}
 
         def name(entry: sp.Expr) -> sp.Expr:

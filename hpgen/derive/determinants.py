@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import sympy as sp
 
 from hpgen.derive.budget import TooLarge
-from hpgen.derive.polynomials import Ring, times
+from hpgen.derive.polynomials import Polynomial, Ring, times
 
 Rows = Sequence[Sequence[sp.Expr]]
 _MAX_TERMS = 120
@@ -29,7 +29,7 @@ def determinant(rows: Rows) -> sp.Expr:
     ring = Ring(entry for row in entries for entry in row)
     minors = {frozenset[int](): ring.one}
     for row in entries:
-        larger: dict[frozenset[int], object] = {}
+        larger: dict[frozenset[int], Polynomial] = {}
         for columns, minor in minors.items():
             for column, entry in enumerate(row):
                 if entry != 0 and column not in columns:

@@ -22,7 +22,7 @@ def _written_length(systems: list[System]) -> float:
         (*s.equations, *(value for _, value in s.solved), *(c.expression for c in s.conditions))
         for s in alive
     ]
-    return sum(length(part) for group in parts for part in group) + 10 * len(alive)
+    return sum(length(part) for group in parts for part in group) + sum(10 + 2 * len(s.steps) for s in alive)
 
 
 def eliminate(system: System) -> list[System]:

@@ -43,7 +43,7 @@ class Setting:
         self.still = [[equation.xreplace(self.steady) for equation in form] for form in self.forms]
 
     def absences(self) -> Iterator[frozenset[sp.Symbol]]:
-        """From the emptiest face to the interior. With very many, only those with at most one species, and the interior."""
+        """From the emptiest face to the interior. With very many, those in between are left out."""
         count = len(self.vanishing)
         for size in range(count + 1) if count <= _ALL_FACES_UP_TO else (0, 1, count):
             for present in combinations(self.vanishing, size):

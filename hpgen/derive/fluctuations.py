@@ -22,22 +22,22 @@ from hpgen.derive.determinants import (
 )
 from hpgen.derive.forms import length, tidy
 from hpgen.derive.records import Fluctuations
-from hpgen.derive.stability import SHORT, Stability
+from hpgen.derive.stability import SHORT, Stability, named_entries
 
 _MAX_WRITTEN = 4
 _MAX_CLOSED = 3
 
 
-def fluctuations(
-    stability: Stability, matrices: Sequence[Rows], strengths: Rows, known: Sequence[sp.Expr]
-) -> Fluctuations:
+def fluctuations(stability: Stability, matrices: Sequence[Rows], known: Sequence[sp.Expr]) -> Fluctuations:
     """`known` are polynomials whose coefficients have names already."""
     spec, notation, names = stability.spec, stability.notation, stability.names
+    letter = names.letters.take("B", "G")
+    strengths = named_entries(stability.linear.noise_strengths(), letter, names)
     eigenvalue, frequency, mark = notation.eigenvalue, notation.frequency, len(names.meanings)
     driven = {i for i, row in enumerate(strengths) if any(entry != 0 for entry in row)}
     moving = [i for i, sources in enumerate(reachable(matrices)) if sources & driven]
     if not moving:
-        return Fluctuations(sp.ImmutableMatrix(strengths), {}, sp.S.One, {}, {}, ())
+        return Fluctuations(sp.ImmutableMatrix(strengths), letter, {}, sp.S.One, {}, {}, ())
     own, labels = submatrices(matrices, moving), [spec.variables[i].name for i in moving]
     delayed = any(entry != 0 for matrix in own[1:] for row in matrix for entry in row)
     matrix = characteristic_matrix(own, eigenvalue, notation.weights(spec))
@@ -90,7 +90,9 @@ def fluctuations(
         spectra, variances = _closed_forms(stability, responses, a)
     if len(moving) > _MAX_WRITTEN:
         shown = {}
-    return Fluctuations(sp.ImmutableMatrix(strengths), shown, below, spectra, variances, names.since(mark))
+    return Fluctuations(
+        sp.ImmutableMatrix(strengths), letter, shown, below, spectra, variances, names.since(mark)
+    )
 
 
 def _closed_forms(

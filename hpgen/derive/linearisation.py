@@ -8,7 +8,7 @@ import sympy as sp
 
 from hpgen.derive.budget import TooLarge
 from hpgen.derive.calculus import delayed_state, diffusion, jacobian
-from hpgen.derive.conditions import Condition, facts_of
+from hpgen.derive.conditions import facts_of
 from hpgen.derive.equilibria import FaceSolver, Solution
 from hpgen.derive.faces import comparisons, resolved
 from hpgen.derive.forms import factored_size, length, shortest, tidy
@@ -71,7 +71,9 @@ class Linearisation:
         if symbols_of(expression).isdisjoint(self.face.present):
             return tidy(expression)
         best = shortest(self._alternatives(expression))
-        if (full := self.substituted(best)) is not None and length(full) <= max(12, 1.3 * length(best) + 4):
+        # In terms of the parameters alone is worth some length.
+        allowed = length(best) - 1 if self.solution.system.unknowns else max(12, 1.3 * length(best) + 4)
+        if (full := self.substituted(best)) is not None and length(full) <= allowed:
             best = full
         expand, witnesses = self.setting.named.expand, self.solution.witnesses
         return best if best == expression or satisfied([expand(best - expression)], witnesses) else expression
@@ -94,10 +96,6 @@ class Linearisation:
                 if form is not None and len(found) > 1:
                     found &= self.signs(form)
         return found or ANY
-
-    def verdict(self, condition: Condition) -> bool | None:
-        sign = self.sign(condition.expression)
-        return True if sign == POSITIVE else False if 1 not in sign else None
 
     @cached_property
     def _equations(self) -> list[sp.Expr]:

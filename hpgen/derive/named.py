@@ -14,7 +14,8 @@ from hpgen.spec.branches import Branching
 class NamedTerms:
     """A term such as M becomes a function of the variables that it holds.
 
-    Definitions that would hide a delay, noise, time or a branch are written out, as are those of parameters alone.
+    Definitions that would hide a delay, noise, time or a branch are written out,
+    as are those of parameters alone.
     """
 
     def __init__(self, spec: Spec) -> None:

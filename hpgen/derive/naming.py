@@ -6,10 +6,10 @@ from itertools import chain, count
 
 import sympy as sp
 
-from hpgen.spec import Spec
+from hpgen.spec import Definition, Quantity, Spec
 from hpgen.spec.notation import name_latex
 
-_SPARE = ["A", "B", "C", "G", "K", "L", "U", "V", "Z", "b", "c", "p", "q", "s", "u", "v", "w", "X", "Y", "R", "M", "Psi", "Phi", "Gamma", "Theta", "Xi", "psi", "chi", "eta"]
+_SPARE = (*"ABCGKLUVZbcpqsuvwXYRM", "Psi", "Phi", "Gamma", "Theta", "Xi", "psi", "chi", "eta")
 
 
 def _stem(latex: str) -> str:
@@ -24,7 +24,7 @@ class Letters:
 
     @classmethod
     def free_of(cls, spec: Spec) -> "Letters":
-        declared = (*spec.variables, *spec.parameters, *spec.definitions)
+        declared: tuple[Quantity | Definition, ...] = (*spec.variables, *spec.parameters, *spec.definitions)
         names = [*(item.name for item in declared), *(source.name for source in spec.noise)]
         return cls([*map(_stem, map(name_latex, names)), *(_stem(item.latex) for item in declared), "t", "i"])
 
@@ -55,6 +55,9 @@ class Names:
         symbol = sp.Symbol(f"{stem}_{joint.join(map(str, indices))}" if indices else stem)
         self.meanings[symbol], self._full[symbol] = meaning, self.write_out(meaning)
         return symbol
+
+    def define_matrix(self, name: sp.MatrixSymbol, matrix: sp.ImmutableMatrix) -> None:
+        self.meanings[name], self._full[name] = matrix, self.write_out(matrix)
 
     def set_explicit(self, symbol: sp.Symbol, value: sp.Expr) -> None:
         self.explicit[symbol] = self._full[symbol] = value

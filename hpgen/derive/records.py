@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import sympy as sp
 
@@ -16,7 +17,7 @@ class Criterion:
 
     expression: sp.Expr
     failure: str
-    """What happens as it fails: transcritical, fold, flip, neimark-sacker or hopf; empty if it never fails first."""
+    """What its failure is: transcritical, fold, flip, neimark-sacker or hopf; empty if never the first."""
     holds: bool | None
     """True or False where the signs and the conditions of existence decide it."""
     borderline: bool
@@ -44,6 +45,8 @@ class CriticalDelays:
     """Higher powers of the exponential were eliminated, so some roots may be no crossings."""
     implicit: bool
     """The lag stands in the coefficients too."""
+    never_if_stable: bool = False
+    """It has none where the criteria at lag 0 hold."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,8 @@ class Fluctuations:
     """The linear noise approximation. Variables that no noise reaches are left out."""
 
     strengths: sp.Matrix
+    stem: str
+    """The letter of the matrix of strengths."""
     responses: dict[str, tuple[sp.Expr, ...]]
     """For each variable, the numerator of its transfer function from each source; empty for a large model."""
     determinant: sp.Expr
@@ -98,6 +103,8 @@ class SymbolicEquilibrium:
     steps: tuple[Step, ...] = ()
     stepwise: dict[str, sp.Expr] = field(default_factory=dict)
     """The state, with a coordinate in terms of others where that is shorter."""
+    typical: dict[sp.Symbol, Any] = field(default_factory=dict)
+    """Parameters and coordinates at which it was checked, as mpmath numbers."""
     in_limit: bool = False
     """The model is 0/0 here, and this is an equilibrium of its limit."""
     note: str = ""

@@ -26,7 +26,9 @@ def substitute(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> sp.Exp
 
 
 def _applied(original: sp.Expr, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
-    if original.is_Add or original.is_Mul or (original.is_Pow and original.exp.is_Integer):
+    if original.is_Mul:
+        return _merged(sp.Mul(*arguments))
+    if original.is_Add or (original.is_Pow and original.exp.is_Integer):
         return original.func(*arguments)
     if any(argument.has(sp.zoo, sp.nan) for argument in arguments):
         raise ZeroDivisionError
@@ -36,6 +38,21 @@ def _applied(original: sp.Expr, arguments: tuple[sp.Expr, ...]) -> sp.Expr:
     if isinstance(original, sp.log):
         return logarithm(arguments[0])
     return power(*arguments) if original.is_Pow else original.func(*arguments)
+
+
+def _merged(product: sp.Expr) -> sp.Expr:
+    """b^u b^v as b^(u + v), where neither exponent is a number."""
+    exponents: dict[sp.Expr, list[sp.Expr]] = {}
+    for factor in sp.Mul.make_args(product):
+        if factor.is_Pow and not factor.exp.is_number:
+            exponents.setdefault(factor.base, []).append(factor.exp)
+    for base, powers in exponents.items():
+        if len(powers) > 1:
+            others = (
+                f for f in sp.Mul.make_args(product) if not (f.is_Pow and f.base == base and f.exp in powers)
+            )
+            product = sp.Mul(*others, base ** tidy(sp.Add(*powers)))
+    return product
 
 
 def exponential(exponent: sp.Expr) -> sp.Expr:

@@ -235,7 +235,7 @@ class _Prover:
     def _changes(
         self, target: Polynomial, signs: tuple[Sign, ...], facts: list[_Known]
     ) -> Iterator[tuple[int, int, Quotient]]:
-        """Ways to write a generator through a positive slack, which then takes its place. Denominators are positive."""
+        """Ways to write a generator through a positive slack in its place. Denominators are positive."""
         used = self.ring.used(target)
         for position, (fact, _) in enumerate(facts):
             degrees = fact.degrees()

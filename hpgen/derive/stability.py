@@ -1,7 +1,7 @@
-"""From the Jacobians at an equilibrium to its blocks, their polynomials, and their conditions of stability."""
+"""From the Jacobians at an equilibrium to its blocks, their polynomials, and their criteria."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -20,14 +20,16 @@ from hpgen.derive.determinants import (
 from hpgen.derive.forms import length, tidy
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Letters, Names
-from hpgen.derive.records import Block, Criterion
-from hpgen.derive.signs import ANY, POSITIVE
+from hpgen.derive.records import Block, Criterion, CriticalDelays
+from hpgen.derive.signs import ANY, NONNEGATIVE, POSITIVE, Fact
 from hpgen.derive.trees import size
 from hpgen.spec import Spec
 
 _SHORT_ROW = 48
+_SHORT_BLOCK = 30
 _SHORT_ENTRY = 3
 SHORT = 50
+_ALWAYS_SHOWN = 22
 _MAX_EXPLICIT = 700
 _MAX_DELAYED_POWER = 3
 
@@ -39,18 +41,22 @@ class Notation:
     eigenvalue: sp.Symbol
     frequency: sp.Symbol
     counter: sp.Symbol
+    angle: sp.Symbol
     jacobians: tuple[str, ...]
     label: str
+    repeated: str
     letters: Letters
 
     @classmethod
     def of(cls, spec: Spec) -> "Notation":
         letters = Letters.free_of(spec)
-        wanted = (("lambda", "mu", "zeta", "nu"), ("omega", "Omega", "nu"), ("j", "n", "l"))
-        eigenvalue, frequency, counter = (sp.Symbol(letters.take(*choices)) for choices in wanted)
+        wanted = (("lambda", "mu", "zeta", "nu"), ("omega", "Omega", "nu"), ("j", "n", "l"), ("theta", "phi"))
+        eigenvalue, frequency, counter, angle = (sp.Symbol(letters.take(*choices)) for choices in wanted)
         label = letters.take("E", "Q", "X")
         stems = (letters.take("J", "A"), *(letters.take("K", "L") for _ in spec.lags))
-        return cls(eigenvalue, frequency, counter, stems, label, letters)
+        return cls(
+            eigenvalue, frequency, counter, angle, stems, label, letters.take("Theta", "Psi", "Phi"), letters
+        )
 
     def weights(self, spec: Spec) -> list[sp.Expr]:
         """What multiplies each Jacobian in the characteristic matrix."""
@@ -63,10 +69,16 @@ class Notation:
         ]
 
 
-def named_entries(matrix: Rows, stem: str, names: Names) -> Rows:
-    """The matrix itself if it fits on the page, and else with names for its entries."""
+def is_crowded(matrices: Sequence[Rows]) -> bool:
+    """Whether a block's entries are so long that its polynomial reads better in their names."""
+    blocks = (submatrices(matrices, block) for block in diagonal_blocks(matrices) if len(block) > 1)
+    return any(sum(length(e) for m in block for row in m for e in row) > _SHORT_BLOCK for block in blocks)
+
+
+def named_entries(matrix: Rows, stem: str, names: Names, crowded: bool = False) -> Rows:
+    """The matrix itself if it fits on the page and is not `crowded`, and else with names for its entries."""
     widths = [max(length(row[j]) for row in matrix) + 2 for j in range(len(matrix[0]))]
-    if sum(widths) <= _SHORT_ROW:
+    if sum(widths) <= _SHORT_ROW and not crowded:
         return matrix
     longest_kept = _SHORT_ENTRY if len(widths) < 6 else 0
     return [
@@ -98,7 +110,7 @@ class Stability:
         return self.linear.shortened(full)
 
     def define(self, stem: str, indices: tuple[int, ...], meaning: sp.Expr) -> sp.Expr:
-        """A name, with its explicit value if that is short. A meaning that uses no names is just shortened."""
+        """A name, with its explicit value if that is short. A meaning without names is just shortened."""
         if self.names.write_out(meaning) == meaning:
             value = self.explicit(meaning)
             return self.names.define(stem, indices, meaning if value is None else value)
@@ -106,7 +118,8 @@ class Stability:
         if value is not None and value.is_Rational:
             return value
         name = self.names.define(stem, indices, tidy(meaning))
-        if value is not None and length(value) <= SHORT and name != meaning and name.is_Symbol:
+        worthwhile = min(SHORT, max(_ALWAYS_SHOWN, 0.8 * length(self.names.write_out(meaning))))
+        if value is not None and length(value) <= worthwhile and name != meaning and name.is_Symbol:
             self.names.set_explicit(name, value)
         return name
 
@@ -136,14 +149,25 @@ class Stability:
             self._criterion(expression, "transcritical" if invasion and failure == "fold" else failure)
             for expression, failure in inequalities
         )
+        if critical is not None and not critical.never:
+            critical = replace(critical, never_if_stable=self._never_crosses(critical, criteria))
         labels, delayed = tuple(map(str, variables)), bool(used) and not spec.discrete
         complete = len(a) - 1 <= MAX_DEGREE
         return Block(
             labels, invasion, polynomial, root, criteria, self.names.since(mark), delayed, critical, complete
         )
 
+    def _never_crosses(self, critical: CriticalDelays, criteria: Sequence[Criterion]) -> bool:
+        """Whether the criteria at lag 0 leave the polynomial in the frequency no positive root."""
+        values = [self.explicit(criterion.expression) for criterion in criteria]
+        known = self.linear.signs.given(Fact(value) for value in values if value is not None)
+        parts = map(
+            self.explicit, coefficients(critical.frequency_polynomial, self.notation.frequency).values()
+        )
+        return all(part is not None and known(part) <= NONNEGATIVE for part in parts)
+
     def _coefficients(self, matrices: Sequence[Rows]) -> list[sp.Expr]:
-        """Of the block's polynomial, from the leading 1. A map's lags raise the degree; roots at 0 are left out."""
+        """From the leading 1. A map's lags raise the degree; the roots at 0 that they add are left out."""
         eigenvalue, letters = self.notation.eigenvalue, self.names.letters
         weights = (
             [eigenvalue**-lag for lag in self.generations]
@@ -170,9 +194,11 @@ class Stability:
         if matrix.rows > MAX_DEGREE:
             raise TooLarge
         stem, power_stem = self.names.letters.take("a", "c", "p", "b"), self.names.letters.take("s")
+        name = sp.MatrixSymbol(self.names.letters.take("A", "M"), *matrix.shape)
+        self.names.define_matrix(name, matrix)
         a, sums = [sp.S.One], [sp.S.Zero]
         for k in range(1, matrix.rows + 1):
-            sums.append(self.names.define(power_stem, (k,), sp.Trace(sp.MatPow(matrix, k))))
+            sums.append(self.names.define(power_stem, (k,), sp.Trace(sp.MatPow(name, k))))
             total = sp.Add(*(a[k - i] * sums[i] for i in range(1, k + 1)))
             a.append(self.names.define(stem, (k,), sp.Mul(sp.Rational(-1, k), total)))
         return a
@@ -180,7 +206,7 @@ class Stability:
     def _quasi_polynomial(
         self, matrices: Sequence[Rows], used: list[int]
     ) -> tuple[sp.Expr, list[sp.Expr], list[list[sp.Expr]]]:
-        """Itself; its coefficients at lag 0; and, for one lag, the polynomial at each power of the exponential."""
+        """Itself; its coefficients at lag 0; for one lag, the factor of each power of the exponential."""
         eigenvalue, order = self.notation.eigenvalue, len(matrices[0])
         weights, marks = (
             self.notation.weights(self.spec),
@@ -215,7 +241,8 @@ class Stability:
         ]
         by_power = {key[used[0] - 1]: part for key, part in parts.items()}
         series = [by_power.get(n, [sp.S.Zero]) for n in range(max(by_power) + 1)]
-        return sp.Add(*terms), [self.define(stem, (k,), item) for k, item in enumerate(sums)], series
+        at_zero = sums if order == 1 else [self.define(stem, (k,), item) for k, item in enumerate(sums)]
+        return sp.Add(*terms), at_zero, series
 
     def _criterion(self, expression: sp.Expr, failure: str) -> Criterion:
         value, linear = self.explicit(expression), self.linear
@@ -232,7 +259,8 @@ class Stability:
                 return Criterion(expression, failure, False, True, None)
             # In terms of the parameters alone is worth some length.
             totals = [sum(length(item.expression) for item in option) for option in options]
-            best = 0 if totals[0] <= 1.5 * totals[-1] + 10 and totals[0] <= SHORT else -1
+            allowed = totals[-1] - 1 if linear.solution.system.unknowns else 1.5 * totals[-1] + 10
+            best = 0 if totals[0] <= min(allowed, SHORT) else -1
             if not options[best]:
                 sign = POSITIVE
             elif totals[best] <= SHORT:

@@ -16,7 +16,7 @@ from hpgen.derive.fluctuations import fluctuations
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Names
 from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
-from hpgen.derive.stability import Notation, Stability, enlarged, named_entries, overall
+from hpgen.derive.stability import Notation, Stability, enlarged, is_crowded, named_entries, overall
 from hpgen.derive.system import System, vanishing
 from hpgen.derive.trees import symbols_of
 from hpgen.spec import TIME
@@ -107,6 +107,7 @@ class Survey:
             write_out=partial(_write_out, self.setting, solution, Names(self.notation.letters)),
             steps=system.steps,
             stepwise={variable.name: value for variable, value in solution.stepwise.items()},
+            typical=next(iter(solution.witnesses), {}),
             in_limit=solver.restriction.took_limit,
             note=solution.note and f"It is left as its equations, because {solution.note}.",
         )
@@ -125,12 +126,12 @@ class Survey:
                 if linear.on_switch():
                     return noted("It lies on a switch of the model, where there is no Jacobian.")
                 names = Names(self.notation.letters.copy())
-                matrices = linear.jacobians()
+                matrices: Sequence[Rows] = linear.jacobians()
                 forced = any(
                     TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row
                 )
                 matrices = [
-                    named_entries(m, stem, names)
+                    named_entries(m, stem, names, is_crowded(matrices))
                     for m, stem in zip(matrices, self.notation.jacobians, strict=True)
                 ]
                 record = self._with_jacobians(record, matrices, linear, names)
@@ -147,7 +148,7 @@ class Survey:
                 )
             except TooLarge:
                 return noted(
-                    "Its stability is left to the numerical eigenvalues, because the expressions grow too large."
+                    "Its stability is left to the numerical eigenvalues, because the terms grow too large."
                 )
             finally:
                 self.work_left -= allowance.spent
@@ -187,11 +188,8 @@ class Survey:
                 record = replace(record, enlarged_jacobian=matrix, enlarged_state=state)
         if spec.noise and record.stable is not False:
             with suppress(NoValue):
-                strengths = named_entries(
-                    stability.linear.noise_strengths(), names.letters.take("B", "G"), names
-                )
                 known = [block.polynomial for block in blocks]
-                record = replace(record, fluctuations=fluctuations(stability, matrices, strengths, known))
+                record = replace(record, fluctuations=fluctuations(stability, matrices, known))
         return replace(record, names=dict(names.meanings), explicit=dict(names.explicit))
 
 

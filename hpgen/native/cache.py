@@ -44,7 +44,8 @@ def cached_file(name: str, make: Callable[[], bytes]) -> Path:
                 _publish(_checksum_path(path), hashlib.sha256(content).hexdigest().encode())
     except OSError as error:
         raise BuildError(
-            f"cannot write to the cache {path.parent} ({error.strerror}): set HPGEN_CACHE to a folder with room"
+            f"cannot write to the cache {path.parent} ({error.strerror}): "
+            "set HPGEN_CACHE to a folder with room"
         ) from error
     return path
 

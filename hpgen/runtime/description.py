@@ -1,6 +1,6 @@
 """What a running model knows of its spec: plain data, as stored in a generated package."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 
@@ -44,8 +44,11 @@ class Description:
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Description":
         def entries(rows: list[dict[str, Any]]) -> tuple[Entry, ...]:
-            return tuple(Entry(**row | {"range": row["range"] and tuple(row["range"])}) for row in rows)
+            return tuple(replace(Entry(**row), range=row["range"] and tuple(row["range"])) for row in rows)
 
-        fields = {key: tuple(value) if isinstance(value, list) else value for key, value in data.items()}
+        fields: dict[str, Any] = {
+            key: tuple(value) if isinstance(value, list) else value for key, value in data.items()
+        }
         fields |= {key: entries(data[key]) for key in ("variables", "parameters")}
-        return cls(**fields | {"noise_switches": tuple(map(tuple, data["noise_switches"]))})
+        fields["noise_switches"] = tuple(map(tuple, data["noise_switches"]))
+        return cls(**fields)

@@ -2,6 +2,7 @@
 
 import os
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -25,6 +26,22 @@ class Result(ABC):
 
     @abstractmethod
     def _table(self) -> Table: ...
+
+    @abstractmethod
+    def plot(self, path: FilePath | None = None) -> "Figure":
+        """The usual figure. With a path, it is saved there too."""
+
+    def _json(self) -> dict[str, Any]:
+        table = self._table()
+        columns = table.coordinates | table.data | table.notes
+        return table.attributes | {
+            "axes": list(table.axes),
+            "arrays": {k: a for k, (_, a) in columns.items()},
+        }
+
+    def _show(self, print_table: Callable[..., None]) -> None:
+        table = self._table()
+        print_table(list(table.flat()), table.ends(), "", False)
 
     def save(self, path: FilePath) -> None:
         """Write a table (.csv), or the whole result (.npz), which `hpgen.load_result` reads back."""

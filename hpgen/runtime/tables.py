@@ -44,6 +44,12 @@ class Table:
                 *(column.flat[start : start + _ROWS_AT_A_TIME].tolist() for column in columns), strict=True
             )
 
+    def ends(self, count: int = 12) -> Iterator[tuple[Any, ...]]:
+        """The first and the last rows."""
+        size, columns = math.prod(self.axes.values()), self.flat().values()
+        chosen = sorted({*range(min(count, size)), *range(max(0, size - count), size)})
+        return zip(*(column.flat[chosen].tolist() for column in columns), strict=True)
+
     def write_csv(self, stream: TextIO) -> None:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(self.flat())

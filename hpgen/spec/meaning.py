@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from functools import reduce
+from itertools import pairwise
 
 import sympy as sp
 
@@ -103,7 +104,7 @@ def _count_fault(call: Node, wanted: int) -> Fault | None:
     given = call.children
     if len(given) == wanted:
         return None
-    for left, right in zip(given, given[1:], strict=False):
+    for left, right in pairwise(given):
         whole, fraction = (max(left.walk(), key=lambda n: n.offset), min(right.walk(), key=_leaf_offset))
         touching = whole.offset + len(whole.text) + 1 == fraction.offset
         if len(given) > wanted and touching and whole.kind == fraction.kind == "number":
@@ -241,7 +242,7 @@ class Interpreter:
             if type(symbol) is not sp.Symbol or self.names.kinds.get(symbol.name) != "parameter"
         )
         if strangers:
-            mend = f"write {node.text}(t - lag) with a lag of parameters alone, or {node.text}*(...) for a product"
+            mend = f"write {node.text}(t - lag) with a lag of parameters, or {node.text}*(...) for a product"
             raise Fault(f"the lag of {node.text} depends on {', '.join(strangers)}", mend, node.offset)
         symbol = sp.Symbol(f"{node.text}(t - ({lag}))" if lag.is_Add else f"{node.text}(t - {lag})")
         self.names.delays.setdefault(symbol, Delay(symbol, variable, lag))

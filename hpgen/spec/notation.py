@@ -1,4 +1,4 @@
-"""How a name is set in LaTeX, and what a `latex:` entry may hold: one symbol, and nothing TeX would act on."""
+"""How a name is set in LaTeX, and what `latex:` may hold: one symbol, and nothing that TeX acts on."""
 
 import re
 import unicodedata
@@ -51,7 +51,7 @@ def _letter(letter: str) -> str:
     )
     if described[:1] == ["GREEK"] and len(described) == 4 and command in GREEK:
         return f"{{\\{command}}}"
-    base, *marks = unicodedata.normalize("NFD", letter)
+    base, *marks = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
         return rf"{{\{_ACCENTS[marks[0]]}{{{base}}}}}"
     # pdflatex has no glyph for it, and two such names must still differ.

@@ -1,0 +1,88 @@
+/* What every stepping kernel keeps for its block of points, and how its samples reach the output. */
+#ifndef HP_RUN_H
+#define HP_RUN_H
+
+#include "random.h"
+#include "watch.h"
+
+typedef struct {
+    hp_parameters parameters[HP_BLOCK];
+    hp_state initial[HP_BLOCK];
+    hp_vec samples[HP_BLOCK][HPGEN_VARIABLES][2 * HP_STRETCH + 1];
+    hp_vec draws[HP_BLOCK * HP_DRAWS];
+    hp_streams streams;
+    hp_watch watch;
+    const hpgen_run *run;
+    int64_t first, written;
+    int count;
+} hp_block;
+
+HP_CALLED void hp_block_start(hp_block *block, const hpgen_run *run, int64_t first, int n)
+{
+    const int64_t left = run->points - first;
+    block->run = run, block->first = first, block->written = 0;
+    block->count = left < n * HP_WIDTH ? left : n * HP_WIDTH;
+    hp_watch_start(&block->watch, run->status + first, block->count, run->boundary);
+    if (HPGEN_NOISES) hp_seed(&block->streams, run->seed, run->paths ? run->paths + first : NULL, block->count);
+    for (int u = 0; u < n; u++) {
+        const int64_t point = first + u * HP_WIDTH;
+        hp_load(block->parameters[u], run->parameters, HPGEN_PARAMETERS, HPGEN_PARAMETERS, point, run->points);
+        block->parameters[u][HPGEN_PARAMETERS] = hp_all(run->dt);
+        hp_load(block->initial[u], run->initial, HPGEN_VARIABLES, HPGEN_VARIABLES, point, run->points);
+        hp_settle(&block->watch, u, block->initial[u], 0);
+    }
+}
+
+/* Samples lie with their lanes together, and the output with its times together. */
+HP_CALLED void hp_write_samples(hp_block *block, int held)
+{
+    const hpgen_run *run = block->run;
+    const int64_t times = (run->steps - run->transient) / run->every + 1;
+    for (int i = 0; i < HPGEN_VARIABLES; i++)
+        for (int u = 0; u * HP_WIDTH < block->count; u++) {
+            double *rows = run->out + i * run->variable_stride + (block->first + u * HP_WIDTH) * times + block->written;
+            const int lanes = block->count - u * HP_WIDTH < HP_WIDTH ? block->count - u * HP_WIDTH : HP_WIDTH;
+            int k = 0;
+            for (; lanes == HP_WIDTH && k + HP_WIDTH <= held; k += HP_WIDTH) {
+                hp_vec square[HP_WIDTH];
+                HP_UNROLL for (int j = 0; j < HP_WIDTH; j++) square[j] = block->samples[u][i][k + j];
+                hp_transpose(square);
+                HP_UNROLL for (int lane = 0; lane < HP_WIDTH; lane++) {
+                    memcpy(&rows[lane * times + k], &square[lane], sizeof(hp_vec));
+                    /* There are too many rows for the processor to foresee. */
+                    __builtin_prefetch((void *)((uintptr_t)&rows[lane * times + k] + 8 * HP_STRETCH), 1, 2);
+                }
+            }
+            for (int lane = 0; lane < lanes; lane++)
+                for (int j = k; j < held; j++) rows[lane * times + j] = block->samples[u][i][j][lane];
+        }
+    block->written += held;
+}
+
+/* Reports progress, and says whether the caller wants the run to stop. */
+HP_INLINE int hp_interrupted(const hp_block *block, int64_t steps)
+{
+    const hpgen_run *run = block->run;
+    if (run->done) *run->done += steps * block->count;
+    return run->stop && *run->stop;
+}
+
+/* A stepping kernel behind pointers to int and double alone, as R's .C passes them. */
+HP_CALLED int hp_run_plain(int (*kernel)(const hpgen_run *), int points, int steps, int every, double dt, double seed,
+                           const double *parameters, const double *initial, double *out, int *kind, double *time)
+{
+    if (points < 1 || every < 1) return HPGEN_BAD_ARGUMENT;
+    hpgen_status *status = hp_allocate((double)points * (sizeof *status + sizeof(int64_t)));
+    if (!status) return HPGEN_NO_MEMORY;
+    int64_t *paths = (int64_t *)(status + points);
+    for (int point = 0; point < points; point++) paths[point] = point;
+    const hpgen_run run = {.points = points, .steps = steps, .every = every, .dt = dt, .seed = (uint64_t)seed,
+                           .paths = paths, .parameters = parameters, .initial = initial, .out = out,
+                           .variable_stride = (int64_t)points * (steps / every + 1), .status = status};
+    const int result = kernel(&run);
+    for (int point = 0; point < points; point++) kind[point] = status[point].kind, time[point] = status[point].time;
+    hp_release(status);
+    return result;
+}
+
+#endif

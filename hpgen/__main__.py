@@ -1,0 +1,3 @@
+from hpgen.cli import main
+
+main()

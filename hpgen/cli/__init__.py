@@ -1,0 +1,52 @@
+"""The command line: arguments in, text out."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from hpgen.cli import building, simulating
+from hpgen.cli.output import BAD_INPUT, FAILED, complain
+from hpgen.errors import HpgenError, InputError
+from hpgen.version import __version__
+
+app = typer.Typer(
+    help="Population models from a YAML spec: derivations, vectorised C kernels and a LaTeX report.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (building.build, building.derive, simulating.simulate):
+    app.command()(command)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hpgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Exit status: 0 done, 1 a run failed, 2 bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
+        try:
+            app(arguments, prog_name="hpgen")
+        except HpgenError as error:
+            complain(str(error))
+            sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)

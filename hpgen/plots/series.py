@@ -1,0 +1,90 @@
+"""Orbits against time."""
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from hpgen.plots.style import COLOURS, FilePath, entry_of, label, new_figure, symbol, time_label
+from hpgen.runtime.results import Run
+
+_MOST_ORBITS = 100
+_MOST_POINTS = 8000
+_MARKED = 120
+_MOST_PANELS = 6
+_LARGEST_DRAWN = 1e300
+
+
+def plot_series(run: Run, path: FilePath | None) -> Figure:
+    variables, count = run.model.variables, run.status.size
+    shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_ORBITS)).astype(int))
+    columns = 1 + (len(variables) > _MOST_PANELS)
+    rows = -(-len(variables) // columns)
+    with new_figure(path, 1.2 + 1.45 * min(rows, 2 * _MOST_PANELS)) as figure:
+        panels = figure.subplots(rows, columns, sharex=True, squeeze=False)
+        swept, scale = _sweep(run)
+        for k, (axes, variable) in enumerate(zip(panels.flat, variables, strict=False)):
+            orbits = run[variable.name].reshape(count, len(run.t))
+            for index in shown:
+                colour = COLOURS[k % 7] if scale is None else scale.to_rgba(swept.flat[index])
+                _draw(axes, run, orbits[index], colour, len(shown))
+            axes.set_ylabel(label(variable).replace(", ", ",\n") if rows > 1 else label(variable))
+        for axes in panels.flat[len(variables) :]:
+            axes.set_visible(False)
+        for axes in panels[-1]:
+            axes.set_xlabel(time_label(run.model))
+        if scale is not None:
+            figure.colorbar(scale, ax=panels, label=_sweep_label(run))
+        if len(shown) < count:
+            panels[0, 0].set_title(f"{len(shown)} of {count:,} orbits", loc="right", fontsize="small")
+        figure.align_ylabels()
+    return figure
+
+
+def _varying(run: Run) -> dict[str, np.ndarray]:
+    return {name: array for name, array in (run.params | run.initial).items() if array.size > 1}
+
+
+def _sweep(run: Run) -> tuple[np.ndarray, ScalarMappable | None]:
+    """Where one value alone varies, it colours the orbits."""
+    if len(varying := _varying(run)) != 1:
+        return np.empty(0), None
+    (values,) = varying.values()
+    spread = np.broadcast_to(values[..., None] if run.paths else values, run.status.shape)
+    return spread, ScalarMappable(Normalize(values.min(), values.max()), colormaps["viridis"])
+
+
+def _sweep_label(run: Run) -> str:
+    (name,) = _varying(run)
+    entry = entry_of(run.model, name)
+    return f"initial {symbol(entry)}" if name in run.initial else label(entry)
+
+
+def _draw(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) -> None:
+    values = np.where(abs(orbit) < _LARGEST_DRAWN, orbit, np.nan)
+    kept = _extremes(values)
+    dotted = run.model.discrete and len(values) <= _MARKED and orbits == 1
+    axes.plot(
+        run.t[kept],
+        values[kept],
+        color=colour,
+        marker="o" if dotted or len(values) == 1 else "",
+        markersize=2.5,
+        linewidth=1.1 if orbits == 1 and len(values) <= _MOST_POINTS else 0.6,
+        alpha=max(0.3, orbits**-0.25),
+        rasterized=len(kept) * orbits > 50_000,
+    )
+
+
+def _extremes(values: np.ndarray) -> np.ndarray:
+    """The lowest and highest point of each stretch, which draw the same line as all of them do."""
+    if len(values) <= _MOST_POINTS:
+        return np.arange(len(values))
+    stretch = -(-2 * len(values) // _MOST_POINTS)
+    table = values[: len(values) // stretch * stretch].reshape(-1, stretch)
+    starts = np.arange(len(table)) * stretch
+    return np.unique(
+        [*(starts + table.argmin(axis=1)), *(starts + table.argmax(axis=1)), *range(table.size, len(values))]
+    )

@@ -1,0 +1,37 @@
+"""A derivation in sentences and numbered equations: as LaTeX, as Markdown, or as text."""
+
+from collections.abc import Callable
+
+from hpgen.derive.derivation import Derivation
+from hpgen.report.arrangement import Arrangement
+from hpgen.report.document import Document
+from hpgen.report.equilibria_section import EquilibriaSection
+from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
+from hpgen.report.model_section import write_linearisation, write_model
+from hpgen.report.polish import Orientation, Repeats
+from hpgen.report.symbols import Symbols
+
+Format = Callable[[Arrangement, Symbols], Callable[[Document], str]]
+
+
+def report_tex(derivation: Derivation) -> str:
+    return _written(derivation, LatexFormat)
+
+
+def derivation_markdown(derivation: Derivation) -> str:
+    return _written(derivation, MarkdownFormat)
+
+
+def derivation_text(derivation: Derivation) -> str:
+    return _written(derivation, TextFormat)
+
+
+def _written(derivation: Derivation, form: Format) -> str:
+    spec, symbols = derivation._spec, Symbols(derivation._setting.named)
+    document = Document(spec.title or spec.name)
+    write_model(document, spec, symbols)
+    document.orient = Orientation(spec.defaults, derivation._setting.named.expand)
+    document.repeats = Repeats(derivation._notation.repeated)
+    write_linearisation(document, derivation)
+    EquilibriaSection(document, derivation).write()
+    return form(Arrangement(spec, (derivation.eigenvalue, derivation.frequency)), symbols)(document)

@@ -1,0 +1,201 @@
+"""The stability of one equilibrium in words: Jacobian, eigenvalues, criteria, critical delays and noise."""
+
+import sympy as sp
+
+from hpgen.derive.derivation import Derivation
+from hpgen.derive.records import Block, Criterion, CriticalDelays, SymbolicEquilibrium
+from hpgen.derive.system import equality
+from hpgen.report.arrangement import Bare
+from hpgen.report.document import Code, Document, Part, Reference, Row, listed, plural
+from hpgen.report.model_section import show_named
+from hpgen.report.noise_section import write_fluctuations
+
+_FAILURES = {"neimark-sacker": "Neimark–Sacker", "hopf": "Hopf"}
+
+
+def write_stability(document: Document, derivation: Derivation, item: SymbolicEquilibrium) -> None:
+    if item.jacobian is not None:
+        _Stability(document, derivation, item).write()
+
+
+class _Stability:
+    def __init__(self, document: Document, derivation: Derivation, item: SymbolicEquilibrium) -> None:
+        self.document, self.derivation, self.item = document, derivation, item
+        self.spec, self.eigenvalue = derivation._spec, derivation.eigenvalue
+        self.open: list[Reference] = []
+
+    def write(self) -> None:
+        document, item = self.document, self.item
+        stems = self.derivation._notation.jacobians
+        matrices = [equality(sp.Symbol(s), m) for s, m in zip(stems, item.lag_jacobians, strict=True)]
+        entries = tuple(name for name in item.names if name.name.split("_")[0] in stems)
+        document.paragraph(f"The {plural(matrices, 'Jacobian there is', 'Jacobians there are')}")
+        self._show(matrices, entries)
+        if item.enlarged_jacobian is not None and len(item.enlarged_state) > len(self.spec.state):
+            document.starred = False
+            document.say(
+                "On the enlarged state ", sp.Tuple(*item.enlarged_state), ", the map has the Jacobian"
+            )
+            document.starred = True
+            document.show(item.enlarged_jacobian)
+        if len(item.blocks) > 1:
+            shape = "triangular" if len(item.blocks) == len(self.spec.state) else "block triangular"
+            document.say(f"In a suitable order of the variables this is {shape}.")
+        for block in item.blocks:
+            self._block(block)
+        if item.blocks:
+            self._verdict()
+        if item.fluctuations is not None:
+            write_fluctuations(document, self.derivation, item, item.fluctuations)
+
+    def _show(self, items: list[sp.Basic], defined: tuple[sp.Symbol, ...]) -> None:
+        show_named(
+            self.document, items, {name: self.item.names[name] for name in defined}, self.item.explicit
+        )
+
+    def _block(self, block: Block) -> None:
+        document, alone = self.document, len(self.item.blocks) == 1
+        who = [Bare(name) for name in block.variables]
+        if block.eigenvalue is not None:
+            lead: list[Part] = (
+                ["The eigenvalue is"] if alone else ["In the direction of ", who[0], ", the eigenvalue is"]
+            )
+            document.state(lead, [equality(self.eigenvalue, block.eigenvalue)])
+        else:
+            owner: list[Part] = ["The"] if alone else ["For ", *listed(who), ", the"]
+            document.say(*owner, " characteristic equation is")
+            own = tuple(name for name in block.names if _uses(block.polynomial, name, self.item))
+            self._show([equality(block.polynomial, sp.S.Zero)], own)
+        self._criteria(block, who)
+        if block.critical is not None:
+            self._critical(block, block.critical)
+        elif block.delayed:
+            document.say("For other lags, ", Code("hpgen equilibria"), " finds the roots numerically.")
+
+    def _criteria(self, block: Block, who: list[Bare]) -> None:
+        document, criteria = self.document, block.criteria
+        region = "inside the unit circle" if self.spec.discrete else "in the left half-plane"
+        if block.eigenvalue is not None:
+            if all(criterion.holds for criterion in criteria):
+                document.say(f"It always lies {region}.")
+                return
+            if failed := [criterion for criterion in criteria if criterion.holds is False]:
+                invades = block.invasion and not failed[0].borderline and failed[0].failure == "transcritical"
+                ending: list[Part] = [", so ", who[0], " can always invade."] if invades else ["."]
+                document.say(f"It never lies {region}", *ending)
+                return
+            criteria = tuple(criterion for criterion in criteria if not criterion.holds)
+            document.say(f"It lies {region} exactly when")
+        else:
+            test = "Jury" if self.spec.discrete else "Routh–Hurwitz"
+            opening = "At lag 0, by" if block.delayed else "By"
+            reach = "exactly when" if block.complete else "only if"
+            document.say(f"{opening} the {test} criterion, its roots lie {region} {reach}")
+        if not criteria:
+            return
+        rows = [_row(criterion, block.eigenvalue is not None) for criterion in criteria]
+        shown = {name for name in block.names if _uses(block.polynomial, name, self.item)}
+        fresh = tuple(
+            name
+            for name in block.names
+            if name not in shown and any(_uses(c.expression, name, self.item) for c in criteria)
+        )
+        references = document.show(*rows, end="," if fresh else ".")
+        if fresh:
+            document.say("where")
+            document.show(*(equality(name, self.item.names[name]) for name in fresh))
+        self._remarks(block, list(zip(criteria, references, strict=True)), who)
+
+    def _remarks(self, block: Block, numbered: list[tuple[Criterion, Reference]], who: list[Bare]) -> None:
+        for criterion, number in numbered:
+            if criterion.holds is None:
+                self.open.append(number)
+                if criterion.failure == "transcritical" and block.invasion:
+                    self.document.say("Where ", number, " is reversed, ", *listed(who), " can invade.")
+
+    def _critical(self, block: Block, critical: CriticalDelays) -> None:
+        document, frequency = self.document, self.derivation.frequency
+        root = equality(self.eigenvalue, sp.I * frequency)
+        document.paragraph("As the lag grows, stability can change only through a root ", root, ".")
+        if critical.reduced:
+            document.say("We remove the higher powers of the exponential with the conjugate equation,")
+            document.say("which can add frequencies that are no crossings. Where it makes both parts vanish,")
+            document.say("the angle below must come from the characteristic equation itself.")
+        document.say("The delayed and the undelayed part must then have the same modulus, so")
+        shown = [block.polynomial, *(criterion.expression for criterion in block.criteria)]
+        needed = [critical.frequency_polynomial, critical.cosine, critical.sine]
+        fresh = tuple(
+            name
+            for name in block.names
+            if any(_uses(part, name, self.item) for part in needed)
+            and not any(_uses(part, name, self.item) for part in shown)
+        )
+        self._show([equality(critical.frequency_polynomial, sp.S.Zero)], fresh)
+        if critical.never:
+            document.say(
+                "By the signs of its coefficients this has no positive root, so no root ever crosses."
+            )
+            return
+        if critical.never_if_stable:
+            document.say(
+                "Where the conditions at lag 0 hold, this has no positive root, so they suffice at every lag."
+            )
+            if len(block.criteria) == 1:
+                return
+        angle, counter = self.derivation._notation.angle, self.derivation._notation.counter
+        document.say("Each positive root ", frequency, " sets an angle ", angle, " by")
+        document.show(equality(sp.cos(angle), critical.cosine), equality(sp.sin(angle), critical.sine))
+        document.say("The critical delays are the positive values of")
+        document.show(equality(critical.lag, (angle + 2 * sp.pi * counter) / frequency), end=",")
+        document.say("for whole numbers ", counter, ".")
+        if critical.implicit:
+            document.say("The lag stands in the coefficients too, so this is an equation for it.")
+        elif not critical.reduced:
+            document.say(
+                "At each, a pair of roots crosses in a Hopf bifurcation: to the right where the polynomial"
+            )
+            document.say("in ", frequency, " rises, and to the left where it falls.")
+
+    def _verdict(self) -> None:
+        document, item, label = self.document, self.item, sp.Symbol(self.item.label)
+        if item.stable is not None:
+            verdict = "locally asymptotically stable" if item.stable else "unstable"
+            document.paragraph("So ", label, f" is {verdict}{' wherever it exists' * bool(item.conditions)}.")
+        elif any(criterion.holds is False for criterion in item.criteria):
+            lagged = any(block.delayed for block in item.blocks)
+            outcome = "is not stable at lag 0" if lagged else "is at best on the border of stability"
+            document.paragraph("So the linearisation at ", label, f" {outcome}.")
+        elif all(block.complete for block in item.blocks):
+            when: list[Part] = (
+                [" if ", *listed(self.open), plural(self.open, " holds", " hold")] if self.open else []
+            )
+            lagged = any(block.delayed and not _keeps_stability(block.critical) for block in item.blocks)
+            reach = ", for every lag below the first at which a root crosses" if lagged else ""
+            document.paragraph("So ", label, " is locally asymptotically stable", *when, f"{reach}.")
+            if self.open and not any(block.delayed and len(block.criteria) > 1 for block in item.blocks):
+                document.say(f"It is unstable if {plural(self.open, 'that', 'any')} inequality is reversed.")
+
+
+def _keeps_stability(critical: CriticalDelays | None) -> bool:
+    return critical is not None and (critical.never or critical.never_if_stable) and not critical.implicit
+
+
+def _row(criterion: Criterion, brief: bool) -> Row:
+    plain = sp.Gt(criterion.expression, 0, evaluate=False)
+    if criterion.holds is not None:
+        never = "at best an equality" if criterion.borderline else "never holds"
+        return Row((plain,), remark="always holds" if criterion.holds else never)
+    remark = _FAILURES.get(criterion.failure, criterion.failure)
+    if criterion.equivalent is None or criterion.equivalent == (plain,):
+        return Row((plain,), remark=remark)
+    return Row(criterion.equivalent, remark=remark) if brief else Row((plain,), criterion.equivalent, remark)
+
+
+def _uses(expression: sp.Expr, name: sp.Symbol, item: SymbolicEquilibrium) -> bool:
+    """Directly, or through other names."""
+    pending, seen = [expression], set()
+    while pending:
+        fresh = (pending.pop().free_symbols & item.names.keys()) - seen
+        seen |= fresh
+        pending += [item.names[symbol] for symbol in fresh]
+    return name in seen
