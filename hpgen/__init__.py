@@ -7,11 +7,14 @@ from hpgen.errors import BuildError, HpgenError, InputError, SpecError, StatusWa
 from hpgen.model import Model
 from hpgen.package import open_package
 from hpgen.pipeline import build, load
+from hpgen.runtime.equilibrium_records import Equilibria, Equilibrium
 from hpgen.runtime.results import Run, load_result
 from hpgen.version import __version__
 
 __all__ = [
     "BuildError",
+    "Equilibria",
+    "Equilibrium",
     "HpgenError",
     "InputError",
     "Model",

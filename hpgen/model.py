@@ -1,6 +1,6 @@
 """`Model`, a thin front over the runtime and the derivation."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from hpgen.runtime import pointwise, simulation
 from hpgen.runtime.arguments import Floats, Values
 from hpgen.runtime.batch import Batch
+from hpgen.runtime.equilibrium_records import Equilibria
 from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.pointwise import State
 from hpgen.runtime.progress import Progress
@@ -139,3 +140,19 @@ class Model:
         scheme = Scheme.checked(batch, method, dt, seed, boundary)
         resources = Resources.checked(threads, executor, progress)
         return simulation.simulate(batch, scheme, resources, until, every, {"rtol": rtol, "atol": atol})
+
+    def equilibria(
+        self,
+        *,
+        params: Values | None = None,
+        box: Mapping[str, tuple[float, float]] | None = None,
+        prove: bool = True,
+    ) -> Equilibria:
+        """Every equilibrium in the domain, on its faces too, with eigenvalues and kind.
+
+        `box` bounds a variable as (low, high), in the place of its `range`. `.complete` says whether interval
+        arithmetic proved that `.box` holds no others. `prove=False` is quick, for loops, and may miss some.
+        """
+        from hpgen.analysis.equilibria import find_equilibria
+
+        return find_equilibria(self._kernels, lambda: self._sources.spec, params, box, prove)

@@ -48,8 +48,13 @@ def open_package(module_file: str) -> Model:
         ) from error
 
 
-def write_package(folder: Path, description: Description, texts: dict[str, str]) -> None:
-    """The folder is swapped in whole. Files that the user put there, or edited, are kept."""
+def write_package(
+    folder: Path, description: Description, texts: dict[str, str], figures: dict[str, bytes]
+) -> None:
+    """The folder is swapped in whole. Files that the user put there, or edited, are kept.
+
+    Figures differ between machines, so they have no checksum and are always replaced.
+    """
     files = {name: text.encode() for name, text in sorted(texts.items())}
     manifest = {
         "generator": "hpgen",
@@ -59,12 +64,12 @@ def write_package(folder: Path, description: Description, texts: dict[str, str])
         "files": {name: _checksum(content) for name, content in files.items()},
     }
     files[MANIFEST] = (json.dumps(manifest, indent=1) + "\n").encode()
-    if all(_content(folder / name) == content for name, content in files.items()):
+    if all(_content(folder / name) == content for name, content in (files | figures).items()):
         return
     target = Path(os.path.realpath(folder))
     try:
         with locked("package_" + digest(str(target))):
-            _swap_in(target, files)
+            _swap_in(target, files, figures)
     except OSError as error:
         raise BuildError(f"cannot write {folder} ({error.strerror}): choose another --out") from error
 
@@ -97,7 +102,7 @@ def generated_files(folder: Path) -> dict[str, str]:
     )
 
 
-def _swap_in(folder: Path, files: dict[str, bytes]) -> None:
+def _swap_in(folder: Path, files: dict[str, bytes], figures: dict[str, bytes]) -> None:
     fresh, retired = (folder.with_name(f".{folder.name}.hpgen-{age}") for age in ("new", "old"))
     if retired.exists() and not folder.exists():
         retired.rename(folder)  # A build was killed between its two renames.
@@ -111,8 +116,9 @@ def _swap_in(folder: Path, files: dict[str, bytes]) -> None:
             (fresh / "report.pdf").unlink(missing_ok=True)
         for name in sorted((ours.keys() | files.keys()) - {MANIFEST}):
             _clear(fresh, name, ours.get(name), files.get(name))
-        for name, content in files.items():
+        for name, content in (files | figures).items():
             (fresh / name).parent.mkdir(parents=True, exist_ok=True)
+            (fresh / name).unlink(missing_ok=True)
             (fresh / name).write_bytes(content)
         if folder.exists():
             folder.rename(retired)

@@ -25,15 +25,14 @@ def build(spec: SpecSource, out: str | os.PathLike[str] = "generated", *, pdf: b
     files = sources.c_files(("start", "rhs", "jacobian", *schemes))
     files["__init__.py"] = sources.python_module()
     files[SPEC] = sources.text.text
-    _compiled(sources)
-    files["report.tex"] = sources.report()
+    files["report.tex"], figures = sources.report(_compiled(sources))
 
     # Nothing is written until every stage has passed, so a failure leaves the last build whole.
-    write_package(folder, description, files)
+    write_package(folder, description, files, figures)
     if pdf:
         from hpgen.tex import make_pdf
 
-        make_pdf(folder / "report.tex")
+        make_pdf(folder / "report.tex", list(figures))
     return folder
 
 

@@ -18,6 +18,7 @@ from hpgen.spec_text import SpecText
 if TYPE_CHECKING:
     from hpgen.codegen.c_source import CSource
     from hpgen.derive.derivation import Derivation
+    from hpgen.model import Model
     from hpgen.spec import Spec
 
 
@@ -87,13 +88,17 @@ class Sources:
 
         return self._piece("module", write)
 
-    def report(self) -> str:
-        def write() -> str:
-            from hpgen.report import report_tex
+    def report(self, model: "Model") -> tuple[str, dict[str, bytes]]:
+        """The LaTeX, and the figures by the names that it gives them."""
 
-            return report_tex(self.derivation)
+        def write() -> tuple[str, dict[str, str]]:
+            from hpgen.report.whole import FIGURE, Report
 
-        return self._piece("report", write)
+            report = Report(model)
+            return report.tex(), {FIGURE: report.figure().hex()}
+
+        tex, figures = self._piece("report", write)
+        return tex, {name: bytes.fromhex(content) for name, content in figures.items()}
 
     def derivation_text(self) -> str:
         return self._piece("derivation", lambda: str(self.derivation))

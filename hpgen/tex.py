@@ -18,7 +18,7 @@ _PROGRAMS = {
 _SECONDS = 300
 
 
-def make_pdf(tex: Path) -> str:
+def make_pdf(tex: Path, figures: list[str]) -> str:
     """Writes the PDF beside the source, and gives TeX's log."""
     found = [
         name for name in _PROGRAMS if shutil.which(name) and (name != "latexmk" or shutil.which("pdflatex"))
@@ -31,6 +31,8 @@ def make_pdf(tex: Path) -> str:
     options, passes = _PROGRAMS[found[0]]
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(shutil.copy(tex, scratch))
+        for name in figures:
+            shutil.copy(tex.with_name(name), scratch)
         for _ in range(passes):
             log = _run([found[0], *options, copy.name], copy, tex)
         with replacing(tex.with_suffix(".pdf")) as partial:

@@ -69,8 +69,10 @@ def test_bad_input_exits_with_2(arguments, message):
 
 
 def test_a_bad_spec_does_not_stop_the_others(tmp_path):
-    (tmp_path / "bad.yaml").write_text(ALLEE.read_text().replace("H/K", "H/Kk").replace("name: allee\n", ""))
+    (tmp_path / "bad.yaml").write_text(
+        ALLEE.read_text().replace("*f(P)", "*f(p)").replace("name: allee\n", "")
+    )
     done = cli("build", "bad.yaml", spec_path("hockey_stick"), cwd=tmp_path)
     assert done.returncode == 2
-    assert done.stderr == "bad.yaml:19: definitions.M: unknown name Kk: did you mean K?\n"
+    assert done.stderr == "bad.yaml:22: equations.H: unknown name p: did you mean P?\n"
     assert [path.name for path in (tmp_path / "generated").iterdir()] == ["hockey_stick"]

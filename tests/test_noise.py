@@ -35,9 +35,10 @@ def test_tails(draws, edge):
     assert low <= (draws < -edge).sum() <= high
 
 
-@pytest.mark.parametrize("power", [1, 2])
-def test_paths_are_independent(draws, power):
-    correlations = np.corrcoef(draws[0] ** power)[np.triu_indices(500, 1)] * np.sqrt(20_000)
+@pytest.mark.parametrize("feature", [np.positive, lambda x: stats.norm.cdf(abs(x))], ids=["value", "size"])
+def test_paths_are_independent(draws, feature):
+    """Sizes are made uniform, since correlations of skewed values are not normal in the tails."""
+    correlations = np.corrcoef(feature(draws[0]))[np.triu_indices(500, 1)] * np.sqrt(20_000)
     assert abs(correlations).max() < 5.7
     assert abs(correlations.std() - 1) < 0.01
 

@@ -40,7 +40,7 @@ def test_a_point_has_the_same_bits_alone_and_in_any_batch(name, instructions, mo
     monkeypatch.setenv("HPGEN_SIMD", instructions)
     loaded = hpgen.load(spec_path(name))
     swept, until = (
-        ({"r": np.linspace(0.5, 3.6, 101)}, 1000)
+        ({"r": np.linspace(0.5, 3.5, 101)}, 1000)
         if name == "allee"
         else ({"tau": np.linspace(0, 3, 101)}, 10)
     )

@@ -39,7 +39,8 @@ def test_import_is_light_and_compiles_on_first_use(tmp_path):
 import json, sys
 from generated import allee
 run = allee.simulate(20)
-print(json.dumps([run["H"][-1], [name for name in ("sympy", "matplotlib", "scipy", "jinja2") if name in sys.modules]]))
+heavy = [name for name in ("sympy", "matplotlib", "scipy", "jinja2") if name in sys.modules]
+print(json.dumps([run["H"][-1], heavy]))
 """
     done = python("-c", script, cwd=ROOT, HPGEN_CACHE=str(tmp_path))
     assert json.loads(done.stdout) == [pytest.approx(ORBIT["H"], rel=1e-12), []], done.stderr
@@ -62,11 +63,13 @@ def test_a_c_program_runs_the_kernels(tmp_path):
 #include <stdio.h>
 #include "allee.h"
 int main(void) {
-    double parameters[HPGEN_PARAMETERS], initial[HPGEN_VARIABLES], out[HPGEN_VARIABLES][21], time, dt = 1, seed = 0;
+    double parameters[HPGEN_PARAMETERS], initial[HPGEN_VARIABLES], out[HPGEN_VARIABLES][21];
+    double time, dt = 1, seed = 0;
     int points = 1, steps = 20, every = 1, kind, result;
     hpgen_defaults(parameters);
     hpgen_start(&points, parameters, initial, NULL);
-    hpgen_iterate_plain(&points, &steps, &every, &dt, &seed, parameters, initial, out[0], &kind, &time, &result);
+    hpgen_iterate_plain(&points, &steps, &every, &dt, &seed, parameters, initial, out[0],
+                        &kind, &time, &result);
     printf("%.17g %.17g", out[0][20], out[1][20]);
     return result + kind;
 }

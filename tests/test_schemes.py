@@ -50,7 +50,7 @@ def test_order_on_a_forced_logistic_equation(method, expected):
 
 
 @pytest.mark.parametrize("history", [None, "0.5 + sin(3*t)/4"])
-@pytest.mark.parametrize("lag", [1.0, 0.7391, 0.0123])
+@pytest.mark.parametrize("lag", [1.0, 0.7391])
 @pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])
 def test_order_with_a_lag(method, expected, lag, history):
     delayed = a_flow(
@@ -63,6 +63,18 @@ def test_order_with_a_lag(method, expected, lag, history):
     ]
     assert order(errors) > expected - 0.35
     assert errors[-1] < (2e-2 if method == "euler" else 2e-8)
+
+
+@pytest.mark.parametrize("share", [0.3, 0.8])
+@pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])
+def test_order_with_a_lag_shorter_than_the_step(method, expected, share):
+    delayed, errors = a_flow({"x": 0.1}, {"x": "1.4*x*(1 - x(t - tau))"}, {"tau": 1}), []
+    for dt in STEPS:
+        exact = by_the_method_of_steps(lambda x, old: 1.4 * x * (1 - old), lambda t: 0.1, [share * dt], 1.2)
+        errors.append(
+            abs(delayed.simulate(1.2, dt=dt, method=method, params={"tau": share * dt})["x"][-1] - exact)
+        )
+    assert order(errors) == pytest.approx(expected, abs=0.2)
 
 
 def test_order_with_two_lags_and_a_jump_at_the_start():
@@ -126,7 +138,7 @@ def test_milstein_with_commuting_sources():
 
 @pytest.mark.parametrize(
     ("equations", "reason"),
-    [({"x": "y*u", "y": "x*v"}, "commute"), ({"x": "x(t - 1)*u", "y": "v"}, "delay|lag|past")],
+    [({"x": "y*u", "y": "x*v"}, "not commutative"), ({"x": "x(t - 1)*u", "y": "v"}, "delay|lag|past")],
 )
 def test_milstein_refuses_and_says_why(equations, reason):
     with pytest.raises(hpgen.InputError, match=reason):

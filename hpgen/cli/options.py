@@ -17,7 +17,7 @@ Settings = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="A parameter or an initial value: r=2.5, or a sweep, r=1:4:100 or r=[1,2,3]. Repeat it for more.",
+        help="A parameter or an initial value: r=2.5, or a sweep, r=1:4:100 or r=[1,2,3]. Repeatable.",
     ),
 ]
 Output = Annotated[
@@ -60,6 +60,13 @@ def values(text: str, context: str) -> Floats:
     if len(parts) != 3 or not (1 <= parts[2] <= _MOST_VALUES and parts[2].is_integer()):
         raise InputError(f"{context}: a sweep is LOW:HIGH:COUNT, such as 1:4:100")
     return np.linspace(parts[0], parts[1], int(parts[2]))
+
+
+def span(text: str, context: str) -> tuple[float, float]:
+    low, colon, high = text.partition(":")
+    if not colon or ":" in high:
+        raise InputError(f"{context}: write LOW:HIGH, such as 0:10")
+    return number(low, context), number(high, context)
 
 
 def assignments(option: str, items: list[str] | None, known: list[str]) -> dict[str, str]:

@@ -92,7 +92,9 @@ class _Writer:
 
     def _groupings(self, polynomial: Polynomial) -> Iterable[sp.Expr]:
         """The terms that hold one generator, and those that do not, each factorised."""
-        splits = [(*divmod(polynomial, self.ring.variables[k]), k) for k in self.ring.used(polynomial)]
+        splits: list[tuple[Polynomial, ...]] = [
+            (*divmod(polynomial, self.ring.variables[k]), k) for k in self.ring.used(polynomial)
+        ]
         splits = [split for split in splits if len(split[0]) > 1]
         if len(polynomial) > _FEW_TERMS:
             # Each try recurses, so a long sum gets only the most promising one.

@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from hpgen.plots.style import COLOURS, FilePath, entry_of, label, new_figure, symbol, time_label
 from hpgen.runtime.results import Run
@@ -29,7 +30,7 @@ def plot_series(run: Run, path: FilePath | None) -> Figure:
             orbits = run[variable.name].reshape(count, len(run.t))
             for index in shown:
                 colour = COLOURS[k % 7] if scale is None else scale.to_rgba(swept.flat[index])
-                _draw(axes, run, orbits[index], colour, len(shown))
+                draw_orbit(axes, run, orbits[index], colour, len(shown))
             axes.set_ylabel(label(variable).replace(", ", ",\n") if rows > 1 else label(variable))
         for axes in panels.flat[len(variables) :]:
             axes.set_visible(False)
@@ -62,11 +63,11 @@ def _sweep_label(run: Run) -> str:
     return f"initial {symbol(entry)}" if name in run.initial else label(entry)
 
 
-def _draw(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) -> None:
+def draw_orbit(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) -> Line2D:
     values = np.where(abs(orbit) < _LARGEST_DRAWN, orbit, np.nan)
     kept = _extremes(values)
     dotted = run.model.discrete and len(values) <= _MARKED and orbits == 1
-    axes.plot(
+    return axes.plot(
         run.t[kept],
         values[kept],
         color=colour,
@@ -75,7 +76,7 @@ def _draw(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) 
         linewidth=1.1 if orbits == 1 and len(values) <= _MOST_POINTS else 0.6,
         alpha=max(0.3, orbits**-0.25),
         rasterized=len(kept) * orbits > 50_000,
-    )
+    )[0]
 
 
 def _extremes(values: np.ndarray) -> np.ndarray:

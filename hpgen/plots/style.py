@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib as mpl
+from cycler import cycler
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
@@ -26,7 +27,7 @@ _STYLE = {
     "mathtext.fontset": "cm",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.prop_cycle": mpl.cycler(color=COLOURS),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "pdf.fonttype": 42,
@@ -46,7 +47,7 @@ def picture_format(path: FilePath) -> str:
 
 @contextmanager
 def new_figure(path: FilePath | None, height: float, width: float = WIDTH) -> Iterator[Figure]:
-    """A figure that is saved on leaving if there is a path. Otherwise it is pyplot's, where that is in use."""
+    """Saved on leaving if there is a path. Otherwise it is pyplot's figure, where that is in use."""
     kind = None if path is None else picture_format(path)
     with mpl.rc_context(_STYLE):  # type: ignore[arg-type]
         if path is None and ("matplotlib.pyplot" in sys.modules or "ipykernel" in sys.modules):

@@ -4,18 +4,20 @@ from collections.abc import Callable
 
 from hpgen.derive.derivation import Derivation
 from hpgen.report.arrangement import Arrangement
+from hpgen.report.defaults_section import write_defaults
 from hpgen.report.document import Document
 from hpgen.report.equilibria_section import EquilibriaSection
 from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
 from hpgen.report.model_section import write_linearisation, write_model
 from hpgen.report.polish import Orientation, Repeats
 from hpgen.report.symbols import Symbols
+from hpgen.runtime.equilibrium_records import Equilibria
 
 Format = Callable[[Arrangement, Symbols], Callable[[Document], str]]
 
 
-def report_tex(derivation: Derivation) -> str:
-    return _written(derivation, LatexFormat)
+def report_tex(derivation: Derivation, at_defaults: Equilibria | str) -> str:
+    return _written(derivation, LatexFormat, at_defaults)
 
 
 def derivation_markdown(derivation: Derivation) -> str:
@@ -26,7 +28,7 @@ def derivation_text(derivation: Derivation) -> str:
     return _written(derivation, TextFormat)
 
 
-def _written(derivation: Derivation, form: Format) -> str:
+def _written(derivation: Derivation, form: Format, at_defaults: Equilibria | str | None = None) -> str:
     spec, symbols = derivation._spec, Symbols(derivation._setting.named)
     document = Document(spec.title or spec.name)
     write_model(document, spec, symbols)
@@ -34,4 +36,6 @@ def _written(derivation: Derivation, form: Format) -> str:
     document.repeats = Repeats(derivation._notation.repeated)
     write_linearisation(document, derivation)
     EquilibriaSection(document, derivation).write()
+    if at_defaults is not None:
+        write_defaults(document, derivation, at_defaults)
     return form(Arrangement(spec, (derivation.eigenvalue, derivation.frequency)), symbols)(document)

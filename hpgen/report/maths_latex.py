@@ -28,12 +28,12 @@ class LatexMaths:
 
     def pieces(self, item: sp.Basic, depth: int = 0) -> list[Box]:
         if isinstance(item, sp.Rel | Chain):
-            sign = _RELATIONS["==" if isinstance(item, Chain) else item.rel_op]
+            relation = _RELATIONS["==" if isinstance(item, Chain) else item.rel_op]
             pieces = self.pieces(item.args[0], depth)
             for side in item.args[1:]:
                 # A lone name is not left on a line of its own.
                 penalty = 10 * depth - 2 if joined(pieces).width > 6 else 100
-                pieces += [Box(f" {sign} ", 1.4).breakable(penalty), *self.pieces(side, depth)]
+                pieces += [Box(f" {relation} ", 1.4).breakable(penalty), *self.pieces(side, depth)]
             return pieces
         if item.is_Add and not item.is_Matrix:
             found: list[Box] = []
@@ -85,7 +85,7 @@ class LatexMaths:
         return [whole] if whole.width <= _WHOLE else self._enclosed([factor], depth)
 
     def _enclosed(self, items: Sequence[sp.Basic], depth: int, ends: str = "") -> list[Box]:
-        opening, closing = ends or ("()", "[]")[depth % 2]
+        opening, closing = list(ends or ("()", "[]")[depth % 2])
         found = [Box(rf"\Bigl{opening}", 0.6)]
         for k, item in enumerate(items):
             found += [_COMMA, Box("", 0).breakable(10 * depth)] * bool(k) + self.pieces(item, depth + 1)
@@ -243,7 +243,7 @@ def _operator(name: str) -> Box:
 
 def _brackets(inner: Box, ends: str = "()", close: bool = False) -> Box:
     if not inner.tall:
-        opening, closing = (r"\lvert ", r"\rvert ") if ends == "||" else ends
+        opening, closing = (r"\lvert ", r"\rvert ") if ends == "||" else list(ends)
         return Box(opening + inner.tex + closing, inner.width + 0.8)
     tight = r"\!" * close
     return Box(rf"{tight}\left{ends[0]}{inner.tex}\right{ends[1]}", inner.width + 1.9, True)

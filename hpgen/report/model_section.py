@@ -62,7 +62,9 @@ def write_model(document: Document, spec: Spec, symbols: Symbols) -> None:
     cells = (
         ([item.symbol], [kind], [item.about], [item.domain], [_decimal(value)]) for item, kind, value in rows
     )
-    terms_about = [([item.head], ["term"], [item.about], [], []) for item in spec.definitions if item.about]
+    terms_about = [
+        ([item.head], ["term"], [item.about], [""], [""]) for item in spec.definitions if item.about
+    ]
     document.blocks.append(Table(columns, (*cells, *terms_about)))
 
 

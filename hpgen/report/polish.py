@@ -55,7 +55,7 @@ class Orientation:
         parts = tuple(self._turned(part, not expression.is_Add) for part in expression.args)
         if not expression.is_Mul:
             return expression if parts == expression.args else expression.func(*parts)
-        sign, factors, undecided = 1, [], []
+        sign, factors, undecided = 1, list[sp.Expr](), list[int]()
         for part in parts:
             base, count = part.as_base_exp()
             if base.is_Add and count.is_Integer and any(map(is_negative, base.args)):

@@ -193,7 +193,7 @@ def _row(criterion: Criterion, brief: bool) -> Row:
 
 def _uses(expression: sp.Expr, name: sp.Symbol, item: SymbolicEquilibrium) -> bool:
     """Directly, or through other names."""
-    pending, seen = [expression], set()
+    pending, seen = [expression], set[sp.Symbol]()
     while pending:
         fresh = (pending.pop().free_symbols & item.names.keys()) - seen
         seen |= fresh

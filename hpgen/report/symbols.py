@@ -64,7 +64,7 @@ def _raisable(latex: str) -> str:
 
 
 def decimal_parts(number: sp.Number) -> tuple[str, int] | None:
-    """Digits and a power of ten; None for a number that reads better as a fraction, or is only exact as one."""
+    """Digits and a power of ten; None where a fraction reads better, or only a fraction is exact."""
     if number.is_Float:
         value = Decimal(f"{float(number):.6g}")
     elif number.is_Integer and abs(number) < 10**7:

@@ -81,6 +81,10 @@ class Adaptive:
         )
         filled, stalled = 1, 0
         while solver.status == "running" and not control.stop[0]:
+            if self.method == "Radau":
+                # When stiff, its interpolant is far worse than its steps, so they end on the samples.
+                ahead = times[np.searchsorted(times, solver.t + 1e-6 * self.dt) :][:1] - solver.t
+                solver.max_step = min([self.options.get("max_step", np.inf), *ahead])
             try:
                 solver.step()
             except ValueError:  # The implicit solvers refuse a Jacobian that is not finite.

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -21,7 +21,16 @@ if TYPE_CHECKING:
 FilePath = str | os.PathLike[str]
 
 
-class Result(ABC):
+class Record:
+    """A dataclass that can be saved, alone or within a result. Its name is part of the file format."""
+
+    _kinds: ClassVar[dict[str, type]] = {}
+
+    def __init_subclass__(cls) -> None:
+        Record._kinds.setdefault(cls.__name__, cls)
+
+
+class Result(Record, ABC):
     """What every result can do."""
 
     @abstractmethod
@@ -75,7 +84,7 @@ def load_result(path: FilePath) -> Any:
     """The result that `.save` wrote to an .npz file."""
     from hpgen.runtime.storage import read_npz
 
-    return read_npz(path, {kind.__name__: kind for kind in Result.__subclasses__()})
+    return read_npz(path, Record._kinds)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -49,12 +49,20 @@ def write_npz(record: Any, path: Path) -> None:
             # The variables stand under their own names; everything else has a dot, which no name can.
             prefix = "" if key == "result.values" else f"{key.removeprefix('result.')}."
             return {"mapping": {name: stored(prefix + name, item) for name, item in value.items()}}
+        if isinstance(value, tuple):
+            return {"tuple": [stored(f"{key}.{index}", item) for index, item in enumerate(value)]}
+        if dataclasses.is_dataclass(value):
+            return {"type": type(value).__name__, "fields": fields_of(key, value)}
         return {"value": value}
 
-    fields = {
-        field.name: stored("t" if field.name == "t" else f"result.{field.name}", getattr(record, field.name))
-        for field in dataclasses.fields(record)
-    }
+    def fields_of(key: str, item: Any) -> dict[str, Any]:
+        names = (field.name for field in dataclasses.fields(item))
+        return {
+            name: stored("t" if (key, name) == ("result", "t") else f"{key}.{name}", getattr(item, name))
+            for name in names
+        }
+
+    fields = fields_of("result", record)
     arrays[_INDEX] = np.array(json.dumps({"format": FORMAT, "type": type(record).__name__, "fields": fields}))
     # numpy.savez takes names as keywords, and a variable may be called `file`.
     with zipfile.ZipFile(path, "w") as archive:
@@ -72,6 +80,10 @@ def read_npz(path: str | os.PathLike[str], types: Mapping[str, type]) -> Any:
             return Description.from_json(item["description"])
         if "mapping" in item:
             return {name: restored(inner) for name, inner in item["mapping"].items()}
+        if "tuple" in item:
+            return tuple(map(restored, item["tuple"]))
+        if "type" in item:
+            return types[item["type"]](**{name: restored(inner) for name, inner in item["fields"].items()})
         return item["value"]
 
     try:
@@ -79,7 +91,7 @@ def read_npz(path: str | os.PathLike[str], types: Mapping[str, type]) -> Any:
             index = json.loads(str(archive[_INDEX]))
             if index["format"] > FORMAT or index["type"] not in types:
                 raise InputError(f"{path} was saved by a newer hpgen: upgrade to open it")
-            return types[index["type"]](**{name: restored(item) for name, item in index["fields"].items()})
+            return restored(index)
     except InputError:
         raise
     except OSError as error:

@@ -1,0 +1,1 @@
+"""Numerical answers at given parameters."""

@@ -1,0 +1,125 @@
+"""The close of a report: the equilibria at the default parameters, and a figure."""
+
+import numpy as np
+import sympy as sp
+
+from hpgen.derive.derivation import Derivation
+from hpgen.derive.probe import Probe, Undefined
+from hpgen.derive.records import SymbolicEquilibrium
+from hpgen.report.arrangement import Mark
+from hpgen.report.document import Code, Document, Figure, Part, Table, listed
+from hpgen.runtime.equilibrium_records import Bounds, Equilibria, Equilibrium
+
+FIGURE = "report-figure.pdf"
+_MOST_ROWS = 40
+_SHOWN_EIGENVALUES = 4
+
+
+def write_defaults(document: Document, derivation: Derivation, found: Equilibria | str) -> None:
+    """Text in the place of the equilibria says why there are none."""
+    document.starred, document.orient = False, None
+    document.heading(1, "At the default parameters")
+    caption = "The orbit from the default initial state."
+    if isinstance(found, str):
+        document.paragraph(f"No equilibria are listed, because {found}.")
+    else:
+        _write_table(document, derivation, found)
+        if any(len(item.eigenvalues) for item in found):
+            caption = (
+                "Above, the orbit from the default initial state. Below, the eigenvalues: "
+                "the region of stability is shaded, and the markers of a stable equilibrium are filled."
+            )
+    document.blocks.append(Figure(FIGURE, caption))
+
+
+def _write_table(document: Document, derivation: Derivation, found: Equilibria) -> None:
+    spec = derivation._spec
+    count = {0: "no isolated equilibrium", 1: "one equilibrium"}.get(len(found), f"{len(found)} equilibria")
+    document.paragraph(f"A numerical search finds {count}.")
+    if found.complete:
+        document.say("Interval arithmetic proves that there are no others with ", *_bounds(found.box), ".")
+    else:
+        reasons = "; ".join(dict.fromkeys(region.reason for region in found.undecided))
+        document.say(f"There may be others: {reasons}. ", Code("hpgen equilibria"), " gives the details.")
+    rows = list(zip(found, labels(derivation, found), strict=True))
+    if len(rows) > _MOST_ROWS:
+        rows = sorted(rows, key=lambda row: not row[0].stable)[:_MOST_ROWS]
+        document.say(f"The table has the first {_MOST_ROWS}, starting with the stable ones.")
+    if rows:
+        document.say(
+            "States are in the order ",
+            *_commas(list(spec.state)),
+            ", and eigenvalues start with the dominant one.",
+        )
+        cells = tuple(
+            (
+                [sp.Symbol(label)] if label else [],
+                _commas([_number(value) for value in item.state.values()]),
+                _eigenvalues(item),
+                [item.description],
+            )
+            for item, label in rows
+        )
+        document.blocks.append(
+            Table((("Name", 0.0), ("State", 0.28), ("Eigenvalues", 0.34), ("Kind", 0.17)), cells)
+        )
+
+
+def _commas(parts: list[Part]) -> list[Part]:
+    return [piece for part in parts for piece in (", ", part)][1:]
+
+
+def _decimal(value: float) -> tuple[str, str]:
+    """Rounded twice, so that the last bits, which differ between machines, cannot tip a tie."""
+    text = f"{float(f'{value:.10g}') + 0.0:.6g}"
+    digits, _, power = text.partition("e")
+    if not power:
+        return text, text
+    return (rf"{digits}\times" if digits.lstrip("-") != "1" else digits[:-1]) + f"10^{{{int(power)}}}", text
+
+
+def _number(value: float) -> Mark:
+    return Mark.of(*_decimal(value))
+
+
+def _eigenvalues(item: Equilibrium) -> list[Part]:
+    values, parts = item.eigenvalues[item.eigenvalues.imag >= 0], []
+    noise = 1e-11 * max(1.0, abs(values[:_SHOWN_EIGENVALUES]).max(initial=0))
+    for value in values[:_SHOWN_EIGENVALUES]:
+        real, imaginary = (_decimal(part if abs(part) > noise else 0) for part in (value.real, value.imag))
+        pair = Mark.of(rf"{real[0]}\pm{imaginary[0]}\,\mathrm{{i}}", f"{real[1]} ± {imaginary[1]}i")
+        parts.append(pair if value.imag else Mark.of(*real))
+    return _commas(parts + ["…"] * (len(values) > _SHOWN_EIGENVALUES))
+
+
+def _bounds(box: Bounds) -> list[Part]:
+    groups: dict[tuple[float, float], list[sp.Symbol]] = {}
+    for name, ends in box.items():
+        groups.setdefault(ends, []).append(sp.Symbol(name))
+    parts: list[Part] = []
+    for (low, high), symbols in groups.items():
+        parts += [", and "] * bool(parts) + [*listed(symbols), " from ", _number(low), " to ", _number(high)]
+    return parts
+
+
+def labels(derivation: Derivation, found: Equilibria) -> list[str]:
+    """The name of each in the derivation; empty where it has none there."""
+    worked = [item for face in derivation.faces if not face.brief for item in face.equilibria]
+    return [
+        next((item.label for item in worked if _describes(derivation, item, point)), "") for point in found
+    ]
+
+
+def _describes(derivation: Derivation, item: SymbolicEquilibrium, point: Equilibrium) -> bool:
+    spec, expand = derivation._spec, derivation._setting.named.expand
+    if item.present != tuple(v.name for v in spec.variables if v.domain == "real" or point.state[v.name]):
+        return False
+    probe = Probe(spec.defaults | {sp.Symbol(name): value for name, value in point.state.items()})
+    pairs = [(sp.Symbol(name), value) for name, value in item.state.items()] + [
+        e.args for e in item.equations
+    ]
+    try:
+        sides = np.array([[complex(probe(expand(side))) for side in pair] for pair in pairs])
+    except Undefined:
+        return False
+    return bool(np.allclose(*sides.T, rtol=1e-7, atol=1e-7 * max(map(abs, point.state.values()))))

@@ -1,0 +1,59 @@
+"""The files of a built report: its LaTeX, with the numbers at the defaults, and its figure."""
+
+import tempfile
+import warnings
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from hpgen.errors import InputError, StatusWarning
+from hpgen.model import Model
+from hpgen.report import report_tex
+from hpgen.report.defaults_section import FIGURE, labels
+from hpgen.runtime.equilibrium_records import Equilibria
+from hpgen.runtime.results import Run
+
+_MOST_PROVED = 6
+_GENERATIONS = 60
+_STEPS = 20_000, 2_000_000
+
+
+class Report:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+
+    @cached_property
+    def _equilibria(self) -> Equilibria | str:
+        try:
+            return self.model.equilibria(prove=len(self.model.variables) <= _MOST_PROVED)
+        except InputError as error:
+            return str(error).split(":")[0]
+
+    def tex(self) -> str:
+        return report_tex(self.model.derivation, self._equilibria)
+
+    def figure(self) -> bytes:
+        from hpgen.plots.overview import plot_overview
+
+        found = None if isinstance(self._equilibria, str) else self._equilibria
+        names = [] if found is None else labels(self.model.derivation, found)
+        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            # The figure says what happened to the orbit.
+            warnings.simplefilter("ignore", StatusWarning)
+            plot_overview(self._orbit(found), found, names, Path(folder, FIGURE))
+            return Path(folder, FIGURE).read_bytes()
+
+    def _orbit(self, found: Equilibria | None) -> Run:
+        """Long enough for the slowest mode to show, with steps that resolve the fastest."""
+        if self.model._description.discrete:
+            return self.model.simulate(_GENERATIONS, seed=1)
+        count = len(self.model.variables)
+        spectra = [item.eigenvalues[:count] for item in found or () if len(item.eigenvalues)]
+        rates = np.concatenate([[], *map(abs, spectra)])
+        rates = rates[rates > 1e-9] if (rates > 1e-9).any() else np.ones(1)
+        decay = [-item.eigenvalues[0].real for item in found or () if item.stable]
+        span = min(6 / min(decay), 200 / rates.min()) if decay else 60 / np.sqrt(rates.min() * rates.max())
+        until = float(f"{span:.1g}")
+        steps = int(np.clip(np.ceil(until * rates.max() * 100 / _STEPS[0]) * _STEPS[0], *_STEPS))
+        return self.model.simulate(until, dt=until / steps, every=steps // 4000, seed=1)
