@@ -40,11 +40,7 @@ def holds(item, relation, values):
 
 def describes(item, point):
     values = point.params | point.state
-    if any(
-        (name in item.present) != bool(point.state[name])
-        for name in item.state
-        if item.state[name] == 0 or item.unknowns
-    ):
+    if item.unknowns and any((name in item.present) != bool(value) for name, value in point.state.items()):
         return False
     near = all(
         abs(number(item, value, values) - point.state[name]) <= 1e-7 * abs(point.state[name]) + 1e-25

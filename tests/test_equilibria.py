@@ -176,7 +176,8 @@ def test_a_forced_model_is_refused_until_its_forcing_is_off(prove):
 
 
 def test_the_quick_mode_needs_no_sympy():
-    script = "import sys; from generated import allee; print(len(allee.equilibria(prove=False)), 'sympy' in sys.modules)"
+    script = "import sys; from generated import allee as m; "
+    script += "print(len(m.equilibria(prove=False)), 'sympy' in sys.modules)"
     assert python("-c", script, cwd=spec_path("allee").parents[1]).stdout == "4 False\n"
 
 

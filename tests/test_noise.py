@@ -5,6 +5,8 @@ import pytest
 from helpers import a_map, model, real
 from scipy import stats
 
+from hpgen.native.cpu import available_sets
+
 
 @pytest.fixture(scope="module")
 def source():
@@ -74,3 +76,35 @@ def test_one_source_in_two_equations_correlates_them():
         200_000, seed=3
     )
     assert np.corrcoef(run["x"], run["y"])[0, 1] == pytest.approx(0.5**0.5, abs=0.006)
+
+
+def xoshiro_words(seed, path, count):
+    """xoshiro256++ from SplitMix64's mixer, in plain integers."""
+    mask, golden = 2**64 - 1, 0x9E3779B97F4A7C15
+
+    def mix(x):
+        x = ((x & mask) ^ (x & mask) >> 30) * 0xBF58476D1CE4E5B9 & mask
+        x = (x ^ x >> 27) * 0x94D049BB133111EB & mask
+        return x ^ x >> 31
+
+    s = [mix(mix(seed + k * golden) + (path + 1) * golden) for k in (1, 2, 3, 4)]
+    for _ in range(count):
+        total, shifted = s[0] + s[3] & mask, s[1] << 17 & mask
+        yield ((total << 23 | total >> 41) + s[0]) & mask
+        s[2] ^= s[0]
+        s[3] ^= s[1]
+        s = [s[0] ^ s[3], s[1] ^ s[2], s[2] ^ shifted, (s[3] << 45 | s[3] >> 19) & mask]
+
+
+@pytest.mark.parametrize("instructions", available_sets())
+def test_each_pair_is_box_and_mullers_of_its_word(instructions, monkeypatch):
+    monkeypatch.setenv("HPGEN_SIMD", instructions)
+    run = a_map({"x": real(0), "y": real(0)}, {"x": "u", "y": "v"}, noise=["u", "v"]).simulate(
+        20_000, paths=3, seed=5
+    )
+    words, found = np.array(list(xoshiro_words(5, 2, 20_000)), np.uint64), (run["x"] + 1j * run["y"])[2, 1:]
+    uniform = (((words >> 33 << 8) + (words >> 24 & 255)) + 0.5) / 2**39
+    angle = (((words & 2**23 - 1) + 0.5) / 2**23 - 0.5) * np.pi / 2
+    angle = np.where(words >> 23 & 1, np.pi / 2 - angle, angle) + np.pi * (words >> 32 & 1)
+    np.testing.assert_allclose(abs(found) ** 2, -2 * np.log(uniform), rtol=6e-7, atol=3e-7)
+    np.testing.assert_allclose(found / abs(found), np.exp(1j * angle), atol=2e-7)

@@ -85,9 +85,9 @@ def test_printed_formulas_read_back_to_the_same_values(name):
         derivation._setting.named.expand(e)
         for e in (*item.state.values(), *item.jacobian, *item.names.values())
     ]
-    printed = [printer(Orientation(item.typical, lambda e: e)(formula)) for formula in formulas]
+    printed = [printer(Orientation(item.typical, derivation)(formula)) for formula in formulas]
     symbols = sorted(set().union(*(formula.free_symbols for formula in formulas)), key=str)
-    values = {symbol: float(item.typical.get(symbol, 0.7).real) for symbol in symbols}
+    values = {symbol: float(item.typical.get(symbol, 0.7 + k).real) for k, symbol in enumerate(symbols)}
     outputs = {f"out{k}": text for k, text in enumerate(printed)}
     reread = a_map(dict.fromkeys(outputs, real(0)), outputs, {s.name: signed(v) for s, v in values.items()})
     np.testing.assert_allclose(

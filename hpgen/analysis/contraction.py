@@ -26,7 +26,7 @@ _TINY = 1e-300
 
 
 class Enclosures:
-    """Each expression over each box, where it is defined. `smooth` marks the boxes on which all of them are."""
+    """Each expression over each box, where it is defined. `smooth` marks the boxes where all are."""
 
     def __init__(self, system: Subsystem, boxes: Boxes, fixed: dict[sp.Expr, Interval]) -> None:
         self.system, self.fixed = system, fixed
@@ -124,7 +124,7 @@ class Contractor:
         return np.stack([found.low, found.high], axis=1)[values.possible]
 
     def linearised(self, boxes: Boxes) -> tuple[Boxes, np.ndarray]:
-        """Also how much each unknown adds to the equations' spread over each box; NaN where that is unknown."""
+        """Also each unknown's share in the equations' spread over each box; NaN where that is unknown."""
         system, count = self.system, len(self.system.unknowns)
         over = Enclosures(system, boxes, self._fixed)
         over.table(system.square)

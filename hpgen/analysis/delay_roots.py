@@ -23,7 +23,7 @@ def rightmost_roots(matrices: Floats, lags: Floats) -> np.ndarray:
     delayed = np.flatnonzero(matrices[1:].any(axis=(0, 1)))
     if size + nodes * len(delayed) > _LARGEST_MATRIX:
         raise InputError(
-            f"the lag {longest:g} is so long, beside the model's rates, that its roots cannot be resolved: shorten it"
+            f"the lag {longest:g} is too long, beside the model's rates, to resolve its roots: shorten it"
         )
     guesses = np.linalg.eigvals(_generator(matrices, lags, delayed, nodes))
     guesses = guesses[(guesses.imag >= 0) & (guesses.real * longest > -600)]

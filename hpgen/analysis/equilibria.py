@@ -77,7 +77,7 @@ def _lies_in(state: np.ndarray, undecided: Undecided) -> bool:
 def _without_far_doubts(
     search: SearchBox, states: list[np.ndarray], undecided: Undecided
 ) -> tuple[np.ndarray, Undecided]:
-    """If all that is undecided lies far beyond the model's own sizes, a smaller box is stated, and is proved."""
+    """If all that is undecided lies far beyond the model's own sizes, a smaller box is stated."""
     if undecided:
         gaps = [np.maximum(low, -high)[~search.chosen].max(initial=0) for (low, high), _ in undecided]
         needed = _FAR * max([search.scale, *(abs(state).max() for state in states)])

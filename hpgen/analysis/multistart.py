@@ -1,6 +1,6 @@
 """Equilibria by Newton's method from many starts on every face at once: quick, and no proof.
 
-Densities move on a logarithmic scale, and their equations are taken per capita, which keeps each start on its face.
+Densities move on a logarithmic scale, with per-capita equations, which keeps each start on its face.
 """
 
 import numpy as np
@@ -22,9 +22,7 @@ def multistart(field: Field, search: SearchBox) -> Floats:
     counts = np.where(faces.any(axis=1), np.maximum(_STARTS * weights // weights.sum(), _LEAST_ON_A_FACE), 1)
     present = np.repeat(faces, counts.astype(int), axis=0)
     states = _starts(field, search, len(present)) * present
-    if field.model.forced and not np.array_equal(
-        *(field.rhs(states, t=t) for t in (0.37, 11.3)), equal_nan=True
-    ):
+    if field.model.forced and not np.array_equal(field.rhs(states, t=0.37), field.rhs(states, t=11.3), True):
         raise InputError(
             f"{field.model.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
         )
@@ -51,7 +49,7 @@ def _starts(field: Field, search: SearchBox, count: int) -> Floats:
         * np.exp(widths * random.standard_normal(shape))
         * np.where(search.real, random.choice([-1, 1], shape), 1)
     )
-    across = random.uniform(*search.corners, shape)
+    across = random.uniform(search.corners[0], search.corners[1], shape)
     outside = (near < search.corners[0]) | (near > search.corners[1])
     return np.where(search.chosen & (outside | (random.random((count, 1)) < 0.5)), across, near)
 

@@ -1,4 +1,4 @@
-"""Every equilibrium in a box, with a proof that there are no others, or with the regions that stay undecided."""
+"""Every equilibrium in a box, with a proof that there are no others, or with what stays undecided."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -136,7 +136,7 @@ def _corners(boxes: Sequence[Box]) -> Boxes:
 
 
 def _independent_first(system: Subsystem) -> tuple[Subsystem, bool]:
-    """Also whether as many equations as unknowns are independent at a generic point. Soundness needs neither."""
+    """Also whether the equations have full rank at a generic point. The proof's truth rests on neither."""
     size = len(system.unknowns)
     if len(system.equations) < size:
         return system, False

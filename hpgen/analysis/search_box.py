@@ -58,7 +58,7 @@ class SearchBox:
         return ((self.corners[0] <= states) & (states <= self.corners[1])).all(axis=-1)
 
     def faces(self) -> tuple[np.ndarray, bool]:
-        """Which variables are present on each, and whether these are all. The fullest and emptiest come first."""
+        """The variables present on each, and whether these are all. The fullest and emptiest come first."""
         optional = np.flatnonzero(self.vanishing).tolist()
         counts = sorted(range(len(optional) + 1), key=lambda count: min(count, len(optional) - count))
         absences = list(islice((c for count in counts for c in combinations(optional, count)), _MOST_FACES))

@@ -90,7 +90,7 @@ def enlarged(matrices: Floats, lags: Floats) -> Floats:
 
 
 def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
-    """The Jacobians and the likely error of each entry; None at a pole, a kink, a jump, or a 0/0 with no limit."""
+    """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit."""
     size, real = len(state), np.array([variable.domain == "real" for variable in field.model.variables])
     own = field.lag_jacobians(state[None])[0]
     if not np.isfinite(own).all():

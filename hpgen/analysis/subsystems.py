@@ -1,7 +1,7 @@
 """The equilibrium equations at exact parameters, split into smooth systems that intervals can decide.
 
-A face, a choice of branches and one factor of each equation make one system. Factors that cannot vanish on the
-face are left out, which removes the roots that belong to smaller faces wherever algebra can.
+A face, a choice of branches and one factor of each equation make one system. Factors that cannot vanish on
+the face are left out, which removes the roots that belong to smaller faces wherever algebra can.
 """
 
 import math
@@ -82,7 +82,7 @@ class Subsystems:
             smooth = [resolved(residual, case.choices, signs) for residual in residuals]
             defined = tuple(dict.fromkeys(c for c in where_defined(smooth) if not c.verdict(signs)))
             smooth += [item.expression for item in case.conditions if item.relation == "=="]
-            choices = []
+            choices: list[list[sp.Expr]] = []
             # The equations of the absent variables come first, since one of them often ends the matter.
             for equation in reversed(smooth):
                 if (options := self._vanishing_factors(equation, present, signs)) == []:
@@ -90,7 +90,7 @@ class Subsystems:
                 if options is not None:
                     choices.insert(0, options)
             else:
-                if math.prod(map(len, choices)) > _MOST_COMBINATIONS:
+                if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
                     choices = [[sp.Mul(*options)] for options in choices]
                 implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
                 regions = tuple(item for item in case.conditions if item.relation != "==")

@@ -23,6 +23,7 @@ from hpgen.derive.witness import Point, find_witnesses, satisfied
 from hpgen.spec import TIME, Spec
 
 _ALL_FACES_UP_TO = 10
+_MOST_WITNESSED = 24
 _SHORT_COORDINATE = 22
 
 
@@ -99,6 +100,15 @@ class FaceSolver:
             for variable in self.setting.spec.state
         }
         return Solution(system, Case({}, ()), state, state, (), note)
+
+    def witnessed(self, unreduced: Solution) -> Solution:
+        """With points at which the shortening of its Jacobian can be checked."""
+        equations = [self.setting.named.expand(equation) for equation in unreduced.system.equations]
+        if not equations or len(self.present) > _MOST_WITNESSED:
+            return unreduced
+        needs = [Condition(x) for x in self.present if self.setting.spec.domains[x] != "real"]
+        found = find_witnesses(self.setting.spec, unreduced.state, equations, self.present, needs)
+        return replace(unreduced, witnesses=found)
 
     def solve(self) -> tuple[list[Solution], list[System]]:
         """The solutions, and the dead ends."""

@@ -22,6 +22,7 @@ from hpgen.spec.branches import Absolute, Maximum, Minimum
 Rows = list[list[sp.Expr]]
 _BEAM = 3
 _DEPTH = 3
+_LONG = 45
 _MAX_SHORTENED = 500
 
 
@@ -70,13 +71,23 @@ class Linearisation:
         """An equal expression at this equilibrium; it falls back on the given one if the two do not check."""
         if symbols_of(expression).isdisjoint(self.face.present):
             return tidy(expression)
-        best = shortest(self._alternatives(expression))
+        best = shortest(self._alternatives(self._with_whole_equations(expression)))
         # In terms of the parameters alone is worth some length.
         allowed = length(best) - 1 if self.solution.system.unknowns else max(12, 1.3 * length(best) + 4)
         if (full := self.substituted(best)) is not None and length(full) <= allowed:
             best = full
         expand, witnesses = self.setting.named.expand, self.solution.witnesses
         return best if best == expression or satisfied([expand(best - expression)], witnesses) else expression
+
+    def _with_whole_equations(self, expression: sp.Expr) -> sp.Expr:
+        """Where a side of an equation stands whole in a long expression, no algebra is needed to remove it."""
+        for left, right in self._stated if length(expression) > _LONG else ():
+            expression = shortest([expression, expression - left + right, expression.xreplace({left: right})])
+        return expression
+
+    @cached_property
+    def _stated(self) -> list[tuple[sp.Expr, ...]]:
+        return [equation.args for equation in self.face.stated() if equation.lhs.args]
 
     def substituted(self, expression: sp.Expr) -> sp.Expr | None:
         """With the coordinates' own values, if that is not too long to handle."""

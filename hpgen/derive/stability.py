@@ -184,8 +184,8 @@ class Stability:
         order = len(matrices[0])
         a = [found.get(order - k, sp.S.Zero) for k in range(order - min(0, *found) + 1)]
         if len(a) == 3 and order == 2:
-            trace = self.define(letters.take("T", "tr"), (), -a[1])
-            return [sp.S.One, -trace, self.define(letters.take("D", "det"), (), a[2])]
+            trace = self.define(letters.take("T", "B"), (), -a[1])
+            return [sp.S.One, -trace, self.define(letters.take("D", "C"), (), a[2])]
         stem = letters.take("a", "c", "p", "b")
         return [self.define(stem, (k,), item) for k, item in enumerate(a)]
 

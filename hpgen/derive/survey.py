@@ -73,6 +73,7 @@ class Survey:
             except TooLarge:
                 solutions = [solver.unreduced("its equations are too large to reduce")]
         self.work_left -= allowance.spent
+        solutions = [solver.witnessed(item) if item.note else item for item in solutions]
         records = tuple(self._analysed(self._record(solver, item), solver, item) for item in solutions)
         outcome = (
             "empty" if not records else "implicit" if any(item.equations for item in records) else "solved"

@@ -1,5 +1,6 @@
 """What every figure shares: its colours, its labels, and how it is made and saved."""
 
+import logging
 import os
 import sys
 from collections.abc import Iterator
@@ -23,8 +24,9 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 
 WIDTH = 6.4
 _STYLE = {
-    "font.size": 9.5,
-    "mathtext.fontset": "cm",
+    "font.size": 11,
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "mathtext.fontset": "stix",
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": cycler(color=COLOURS),
@@ -58,6 +60,8 @@ def new_figure(path: FilePath | None, height: float, width: float = WIDTH) -> It
             figure = Figure(figsize=(width, height), layout="constrained")
         yield figure
         if path is not None:
+            # fontTools remarks on the dates in matplotlib's own maths fonts.
+            logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
             with replacing(path) as partial:
                 figure.savefig(partial, format=kind, dpi=200, metadata=_UNDATED.get(kind or ""))
 

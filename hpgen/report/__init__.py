@@ -32,7 +32,7 @@ def _written(derivation: Derivation, form: Format, at_defaults: Equilibria | str
     spec, symbols = derivation._spec, Symbols(derivation._setting.named)
     document = Document(spec.title or spec.name)
     write_model(document, spec, symbols)
-    document.orient = Orientation(spec.defaults, derivation._setting.named.expand)
+    document.orient = Orientation(spec.defaults, derivation)
     document.repeats = Repeats(derivation._notation.repeated)
     write_linearisation(document, derivation)
     EquilibriaSection(document, derivation).write()

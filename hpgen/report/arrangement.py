@@ -85,7 +85,7 @@ class Arrangement:
         def key(term: sp.Expr) -> tuple[object, ...]:
             symbols, negative = symbols_of(term), is_negative(term)
             return (
-                not symbols.isdisjoint(self.noise),
+                not symbols.isdisjoint(self.noise) or (term.is_Mul and term.has(Mark)),
                 0 if lead is None else -_degree(term, lead),
                 negative,
                 bool(term.is_Number) == negative,

@@ -122,4 +122,6 @@ def _describes(derivation: Derivation, item: SymbolicEquilibrium, point: Equilib
         sides = np.array([[complex(probe(expand(side))) for side in pair] for pair in pairs])
     except Undefined:
         return False
-    return bool(np.allclose(*sides.T, rtol=1e-7, atol=1e-7 * max(map(abs, point.state.values()))))
+    return bool(
+        np.allclose(sides[:, 0], sides[:, 1], rtol=1e-7, atol=1e-7 * max(map(abs, point.state.values())))
+    )

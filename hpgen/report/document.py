@@ -131,7 +131,7 @@ def packed(items: Sequence[sp.Basic]) -> list[Row]:
     """Short formulas share a line."""
     rows: list[list[sp.Basic]] = []
     for item in items:
-        if rows and sum(length(other) + 5 for other in (*rows[-1], item)) <= 44:
+        if rows and sum(length(other) + 5 for other in (*rows[-1], item)) <= 38:
             rows[-1].append(item)
         else:
             rows.append([item])

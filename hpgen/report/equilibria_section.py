@@ -159,7 +159,7 @@ class EquilibriaSection:
             self._steps(steps, ())
 
     def _orientation(self, typical: dict[sp.Symbol, Any]) -> Orientation:
-        return Orientation(typical or self.spec.defaults, self.derivation._setting.named.expand)
+        return Orientation(typical or self.spec.defaults, self.derivation)
 
     def _steps(self, steps: Sequence[Step], told: Sequence[Step]) -> None:
         """Without those that the branch before has in common with this one."""
@@ -183,6 +183,8 @@ class EquilibriaSection:
                 self.document.state(["There the equilibria are the solutions of"], end.remaining)
             elif end.unknowns:
                 self.document.say("There they form a continuum, with ", *listed(end.unknowns), " free.")
+            else:
+                self.document.say("There it is an equilibrium.")
         if end.provisos:
             self.document.state(["This assumes"], end.provisos)
 

@@ -60,7 +60,13 @@ class _WithLatexMaths:
                 Box(r"\qquad ", 2.0).breakable(5),
                 Box(rf"\text{{({remark})}}", 0.52 * len(remark) + 1),
             ]
-        return lines([*pieces, Box(end, 0.3)])
+        first, *others = lines([*pieces, Box(end, 0.3)])
+        # A line that goes on with a formula is indented, and one that starts the next formula is not.
+        fresh = r"\qquad "
+        return [
+            first,
+            *(line.removeprefix(fresh) if line.startswith(fresh) else fresh + line for line in others),
+        ]
 
 
 class LatexFormat(_WithLatexMaths):
@@ -117,7 +123,7 @@ class MarkdownFormat(_WithLatexMaths):
                 blocks.append(self.words(block.parts, block.starred))
             elif isinstance(block, Display):
                 for number, row, end in _numbered(block):
-                    body = r" \\ &\quad ".join(self.row(row, end, block.starred))
+                    body = r" \\ &".join(self.row(row, end, block.starred))
                     blocks.append(rf"$$\begin{{aligned}}&{body}\end{{aligned}} \tag{{{number}}}$$")
             elif isinstance(block, Table):
                 rows = [[name for name, _ in block.columns], ["---"] * len(block.columns)]

@@ -31,8 +31,8 @@ class LatexMaths:
             relation = _RELATIONS["==" if isinstance(item, Chain) else item.rel_op]
             pieces = self.pieces(item.args[0], depth)
             for side in item.args[1:]:
-                # A lone name is not left on a line of its own.
-                penalty = 10 * depth - 2 if joined(pieces).width > 6 else 100
+                # A lone name or number is not left on a line of its own.
+                penalty = 10 * depth - 2 if min(joined(pieces).width, 4 * self.box(side).width) > 6 else 100
                 pieces += [Box(f" {relation} ", 1.4).breakable(penalty), *self.pieces(side, depth)]
             return pieces
         if item.is_Add and not item.is_Matrix:
@@ -110,7 +110,8 @@ class LatexMaths:
         if isinstance(item, Solved):
             return _brackets(self.box(item.args[0])) + Box("^{-1}", 1.0) + self.box(item.args[1])
         if isinstance(item, sp.Trace):
-            return _operator("tr") + self.box(item.arg.base) + self._script("^", item.arg.exp)
+            trace = _operator("tr") + self.box(item.arg.base)
+            return trace if item.arg.exp == 1 else trace + self._script("^", item.arg.exp)
         if isinstance(item, sp.MatrixSymbol):
             return glyphs(self.symbols.name_latex(item.name))
         if isinstance(item, sp.Tuple):

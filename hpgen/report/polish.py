@@ -6,6 +6,7 @@ from typing import Any
 
 import sympy as sp
 
+from hpgen.derive.derivation import Derivation
 from hpgen.derive.forms import length
 from hpgen.derive.probe import Probe, Undefined
 from hpgen.derive.trees import merge_powers, symbols_of
@@ -29,19 +30,24 @@ def _mapped(item: sp.Basic, change: Callable[[sp.Expr], sp.Expr]) -> sp.Basic:
 class Orientation:
     """Turns each difference in a product so that it is positive at a typical point: (1 - f), not -(f - 1)."""
 
-    def __init__(self, typical: Mapping[sp.Symbol, Any], expand: Callable[[sp.Expr], sp.Expr]) -> None:
-        self.typical, self.probe, self.expand = typical, Probe(typical), expand
+    def __init__(self, typical: Mapping[sp.Symbol, Any], derivation: Derivation) -> None:
+        self.typical, self.probe = typical, Probe(typical)
+        self.expand, self.leading = derivation._setting.named.expand, derivation.eigenvalue
 
     def __call__(self, item: sp.Basic) -> sp.Basic:
         if isinstance(item, sp.Rel) and item.lhs.is_number and not item.rhs.is_number:
             item = item.reversed.func(item.rhs, item.lhs, evaluate=False)
         item = _mapped(item, lambda part: self._turned(part, alone=True))
+        if isinstance(item, sp.Rel) and all(side.is_Mul and is_negative(side) for side in item.args):
+            return item.func(magnitude(item.rhs), magnitude(item.lhs), evaluate=False)
         if isinstance(item, sp.Rel) and item.rhs == 0 and item.lhs.is_Mul and is_negative(item.lhs):
             return item.reversed.func(magnitude(item.lhs), 0, evaluate=False)
         return item
 
     def _sign(self, difference: sp.Expr) -> int:
         """0 where the point does not say."""
+        if self.leading in symbols_of(difference):
+            return -1 if -self.leading in difference.args else 1
         full = self.expand(difference)
         try:
             value = self.probe(full) if symbols_of(full) <= self.typical.keys() else 0
@@ -90,7 +96,7 @@ class Repeats:
     def name_those_of(self, items: Sequence[sp.Basic]) -> list[sp.Eq]:
         """Gives the definitions of the new names."""
         added: list[sp.Eq] = []
-        while (term := _most_repeated([*map(self.shortened, items), *added])) is not None:
+        while (term := _most_repeated([*map(self.shortened, items)], added)) is not None:
             self.count += 1
             self.names[term] = name = sp.Symbol(f"{self.stem}_{self.count}")
             added = [_mapped(item, lambda part: part.xreplace({term: name})) for item in added]  # noqa: B023
@@ -98,18 +104,18 @@ class Repeats:
         return added
 
 
-def _most_repeated(items: Sequence[sp.Basic]) -> sp.Expr | None:
+def _most_repeated(items: Sequence[sp.Basic], named: Sequence[sp.Eq]) -> sp.Expr | None:
     counts: Counter[sp.Expr] = Counter()
 
     def tally(whole: sp.Expr) -> sp.Expr:
         counts.update(part for part in sp.preorder_traversal(whole) if length(part) >= _SHORTEST_NAMED)
         return whole
 
-    for item in items:
+    for item in (*items, *(part for definition in named for part in definition.rhs.args)):
         _mapped(item, tally)
-    # A reciprocal is named through its base, so that it stays below the line.
+    # A reciprocal is named through its base, so that it stays below the line. A long root is named at once.
     savings = {
-        term: (count - 1) * length(term) - count
+        term: (count - 1 + bool(term.is_Pow and term.exp == sp.S.Half)) * length(term) - count
         for term, count in counts.items()
         if not (term.is_Pow and term.exp.is_Integer) and not is_negative(term)
     }

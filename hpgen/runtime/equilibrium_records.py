@@ -8,7 +8,7 @@ import numpy as np
 
 from hpgen.runtime.description import Description
 from hpgen.runtime.results import FilePath, Record, Result
-from hpgen.runtime.tables import Table, unused
+from hpgen.runtime.tables import Column, Table, unused
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -127,7 +127,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
             for part in ("real", "imag"):
                 columns[unused(f"eigenvalue{k + 1}_{part}", names)] = getattr(values, part)
         axis = unused("equilibrium", names)
-        data = {name: ((axis,), column) for name, column in columns.items()}
+        data: dict[str, Column] = {name: ((axis,), column) for name, column in columns.items()}
         return Table(
             {axis: len(self)}, {}, data, attributes={"model": self.model.name, "complete": int(self.complete)}
         )

@@ -27,7 +27,7 @@ def name_latex(name: str) -> str:
     """N0 as N_{0}, beta_max as \\beta_{\\mathrm{max}}, and a word in one italic piece."""
     if not re.fullmatch(r"[^_]+(_[^_]+)*", name):
         return rf"\mathit{{{_letters(name)}}}"
-    stem, *scripts = (name if "_" in name else re.sub(r"(\d+)$", r"_\1", name)).split("_")
+    stem, *scripts = re.sub(r"^([^_]+?)(\d+)(?=_|$)", r"\1_\2", name).split("_")
     lowered = ",".join(_word(script, "mathrm") for script in scripts)
     return _word(stem, "mathit") + (f"_{{{lowered}}}" if scripts else "")
 

@@ -96,15 +96,6 @@ HP_INLINE unsigned hp_lanes_of(hp_mask mask)
 }
 #endif
 
-HP_INLINE hp_mask hp_sign_is_set(hp_vec x)
-{
-#if HP_AVX512
-    return _mm512_movepi64_mask((__m512i)x);
-#else
-    return -((hp_bits)x >> 63);
-#endif
-}
-
 HP_INLINE int hp_any(hp_mask mask) { return hp_lanes_of(mask) != 0; }
 HP_INLINE hp_mask hp_is_nan(hp_vec x) { return hp_either_nan(x, x); }
 HP_INLINE hp_mask hp_is_finite(hp_vec x) { return hp_at_most(hp_abs(x), hp_all(DBL_MAX)); }

@@ -1,11 +1,13 @@
 /* Standard normal draws. Each path has its own xoshiro256++ stream (Blackman and Vigna 2021), started
  * from the seed and the path's number by the SplitMix64 mixer (Steele, Lea and Flood 2014).
- * Each word gives two draws by the method of Box and Muller (1958): its top 40 bits set the radius,
- * so the tails are right to 7.4 deviations, and its low 24 bits set the angle. */
+ * Each word gives two draws by the method of Box and Muller (1958): 39 bits set the radius, so the tails
+ * are right to 7.4 deviations, and 25 bits set the angle. Both are found in single precision, which has
+ * twice the lanes and errs by some 1e-7, less than any sample can detect; their product is a full double. */
 #ifndef HP_RANDOM_H
 #define HP_RANDOM_H
 
 #include "lanes.h"
+#include "singles.h"
 
 #define HP_DRAWS (HP_STRETCH * (HPGEN_NOISES ? HPGEN_NOISES : 1))
 #define HP_ROTATE(x, by) ((x) << (by) | (x) >> (64 - (by)))
@@ -47,46 +49,45 @@ HP_CALLED void hp_seed(hp_streams *streams, uint64_t seed, const int64_t *paths,
     }
 }
 
-/* The Chebyshev fits below are within 1e-10, which no sample can detect. */
-HP_INLINE hp_vec hp_quartic(hp_vec z, double c0, double c1, double c2, double c3, double c4)
-{
-    return hp_fma(hp_fma(hp_fma(hp_line(z, c3, c4), z, hp_all(c2)), z, hp_all(c1)), z, hp_all(c0));
-}
-
-/* A word on its way to two draws: -log(uniform) = 2 atanh s - octaves ln 2. */
+/* Two vectors of words on their way to four of draws. */
 typedef struct {
-    hp_bits word;
-    hp_vec s, octaves, radius;
-} hp_pair;
+    hp_singles radius;
+    hp_halves high, low;
+} hp_pairs;
 
-HP_INLINE hp_pair hp_pair_begin(hp_bits word)
+/* The polynomials here are Chebyshev fits. */
+HP_INLINE hp_pairs hp_pairs_begin(hp_bits first, hp_bits second)
 {
-    const hp_vec uniform = (hp_vec)(word >> 12 | HP_ONE_BITS) - (1 - 0x1p-53);
-    const hp_bits exponent = hp_log_exponent(uniform);
-    const hp_vec m = (hp_vec)((hp_bits)uniform - exponent);
-    return (hp_pair){word, (1 - m) / (m + 1), hp_exponent_value(exponent), {0}};
+    static const float c[] = {-2.0f, 0.99999994f, -0.666683853f, 0.500027061f, -0.399118662f,
+                              0.331559867f, -0.29954803f, 0.285385162f, -0.170666263f};
+    const hp_halves high = hp_high_halves(first, second), low = hp_low_halves(first, second);
+    /* 2^31 times a uniform number is 2^k (1 + f), and the radius squared is -2 log of that number. */
+    const hp_singles scaled = hp_singles_of(high >> 1) + hp_fmaf(hp_singles_of(low >> 24), hp_allf(0x1p-8f), hp_allf(0x1p-9f));
+    const hp_halves k = ((hp_halves)scaled - 0x3f3504f3u) & 0xff800000u;
+    const hp_singles f = (hp_singles)((hp_halves)scaled - k) - 1, f2 = f * f;
+    hp_singles ratio = hp_allf(c[8]);
+    HP_UNROLL for (int i = 6; i >= 0; i -= 2) ratio = hp_fmaf(ratio, f2, hp_fmaf(f, hp_allf(c[i + 1]), hp_allf(c[i])));
+    const hp_singles octaves = hp_fmaf(hp_singles_of((31u << 23) - k), hp_allf(HP_LN2 * 0x1p-22), hp_allf(0x1p-26f));
+    return (hp_pairs){hp_sqrtf(hp_fmaf(f, ratio, octaves)), high, low};
 }
 
-HP_INLINE hp_pair hp_pair_radius(hp_pair pair)
+HP_INLINE hp_singles hp_cubicf(hp_singles z, float c0, float c1, float c2, float c3)
 {
-    const hp_vec ratio = hp_quartic(pair.s * pair.s, 2.0000000000083635, 0.6666666524691081, 0.4000038479011479,
-                                    0.2853504356313236, 0.23616504319718873);
-    pair.radius = hp_sqrt(hp_fma(pair.s, ratio, pair.octaves * -HP_LN2));
-    return pair;
+    return hp_fmaf(hp_fmaf(hp_fmaf(z, hp_allf(c3), hp_allf(c2)), z, hp_allf(c1)), z, hp_allf(c0));
 }
 
-/* The angle covers a quarter turn, and two more bits choose the quarter. Both fits hold a factor sqrt(2). */
-HP_INLINE void hp_pair_finish(hp_pair pair, hp_vec *first, hp_vec *second)
+/* The angle covers a quarter turn, and two more bits choose the quarter. */
+HP_INLINE void hp_pairs_finish(hp_pairs pairs, hp_vec draws[4])
 {
-    const hp_vec v = (hp_vec)((pair.word << 30 & 0x000fffffffffffffull) | HP_ONE_BITS) - (1.5 - 0x1p-23);
-    const hp_vec sine = v * hp_quartic(v * v, 2.221441469069571, -0.913531185576876, 0.11270233131112666,
-                                       -0.006620310229341788, 0.00022373750014248505);
-    const hp_vec cosine = hp_quartic(v * v, 1.414213562305905, -1.7447160364704377, 0.35874242816544416,
-                                     -0.02950059319931881, 0.0012779230668159257);
-    const hp_mask swap = hp_sign_is_set((hp_vec)(pair.word << 40));
-    const hp_vec radius = hp_or_sign(pair.radius, (hp_vec)(pair.word << 41));
-    *first = radius * hp_select(swap, sine, cosine);
-    *second = radius * hp_select(swap, cosine, sine);
+    const hp_singles v = (hp_singles)((pairs.low & 0x7fffffu) | 0x3f800000u) - 1.5f + 0x1p-24f;
+    const hp_halves sine = (hp_halves)(v * hp_cubicf(v * v, 1.57079637f, -0.64596349f, 0.0796802193f, -0.00460214913f));
+    const hp_halves cosine = (hp_halves)hp_cubicf(v * v, 1.0f, -1.23369706f, 0.253598571f, -0.0204081591f);
+    const hp_halves swap = (sine ^ cosine) & (hp_halves)((hp_signed_halves)(pairs.low << 8) >> 31);
+    hp_vec radius[2], along[2], across[2];
+    hp_widen((hp_singles)((hp_halves)pairs.radius | pairs.high << 31), radius);
+    hp_widen((hp_singles)(cosine ^ swap), along);
+    hp_widen((hp_singles)(sine ^ swap), across);
+    HP_UNROLL for (int k = 0; k < 2; k++) draws[2 * k] = radius[k] * along[k], draws[2 * k + 1] = radius[k] * across[k];
 }
 
 /* One stream gives lanes nothing to do side by side, so here they run across time. The bits are the same. */
@@ -94,15 +95,16 @@ HP_CALLED void hp_draw_shared(hp_streams *streams, hp_vec draws[], int n)
 {
     enum { PAIRS = HP_DRAWS / 2, VECTORS = PAIRS / HP_WIDTH };
     union { uint64_t each[PAIRS]; hp_bits vectors[VECTORS]; } words;
-    union { double each[PAIRS]; hp_vec vectors[VECTORS]; } first, second;
+    union { double each[VECTORS][2][HP_WIDTH]; hp_vec vectors[2 * VECTORS]; } made;
     uint64_t state[4];
     for (int word = 0; word < 4; word++) state[word] = streams->state[0][word][0];
     for (int k = 0; k < PAIRS; k++) HP_XOSHIRO(words.each[k], state);
     for (int word = 0; word < 4; word++) streams->state[0][word][0] = state[word];
-    for (int k = 0; k < VECTORS; k++)
-        hp_pair_finish(hp_pair_radius(hp_pair_begin(words.vectors[k])), &first.vectors[k], &second.vectors[k]);
+    for (int k = 0; k < VECTORS; k += 2)
+        hp_pairs_finish(hp_pairs_begin(words.vectors[k], words.vectors[k + 1]), &made.vectors[2 * k]);
     for (int u = 0; u < n; u++, draws += HP_DRAWS)
-        for (int k = 0; k < PAIRS; k++) draws[2 * k] = hp_all(first.each[k]), draws[2 * k + 1] = hp_all(second.each[k]);
+        for (int k = 0; k < VECTORS; k++)
+            HP_UNROLL for (int i = 0; i < 2 * HP_WIDTH; i++) draws[2 * HP_WIDTH * k + i] = hp_all(made.each[k][i % 2][i / 2]);
 }
 
 /* The next HP_DRAWS draws of every lane in the first n vectors, one vector's after another's. */
@@ -113,22 +115,20 @@ HP_CALLED void hp_draw(hp_streams *streams, hp_vec draws[], int n)
         return;
     }
     for (int u = 0; u < n; u++, draws += HP_DRAWS) {
-        hp_bits state[4], word;
+        hp_bits state[4], first, second;
         memcpy(state, streams->state[u], sizeof state);
-        /* Three pairs are under way at once, so that nothing waits for a division or a square root. */
-        HP_XOSHIRO(word, state);
-        hp_pair older = hp_pair_radius(hp_pair_begin(word));
-        HP_XOSHIRO(word, state);
-        hp_pair newer = hp_pair_begin(word);
-        for (int k = 0; k < HP_DRAWS - 4; k += 2) {
-            HP_XOSHIRO(word, state);
-            const hp_pair newest = hp_pair_begin(word);
-            newer = hp_pair_radius(newer);
-            hp_pair_finish(older, &draws[k], &draws[k + 1]);
-            older = newer, newer = newest;
+        /* The next pairs begin before these finish, so that nothing waits for a square root. */
+        HP_XOSHIRO(first, state);
+        HP_XOSHIRO(second, state);
+        hp_pairs older = hp_pairs_begin(first, second);
+        for (int k = 0; k < HP_DRAWS - 4; k += 4) {
+            HP_XOSHIRO(first, state);
+            HP_XOSHIRO(second, state);
+            const hp_pairs newer = hp_pairs_begin(first, second);
+            hp_pairs_finish(older, &draws[k]);
+            older = newer;
         }
-        hp_pair_finish(older, &draws[HP_DRAWS - 4], &draws[HP_DRAWS - 3]);
-        hp_pair_finish(hp_pair_radius(newer), &draws[HP_DRAWS - 2], &draws[HP_DRAWS - 1]);
+        hp_pairs_finish(older, &draws[HP_DRAWS - 4]);
         memcpy(streams->state[u], state, sizeof state);
     }
 }

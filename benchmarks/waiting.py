@@ -1,0 +1,80 @@
+"""How long a user waits, each in a new process with an empty cache: python benchmarks/waiting.py
+
+The peer is `import numpy` in the same run.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+SEEDS = ("allee", "beddington", "refuge", "stocking_ricker", "hyperparasitism_noise", "hyperparasitism_delay")
+
+
+def seconds(*arguments, cache, rounds=1):
+    best = float("inf")
+    for _ in range(rounds):
+        start = time.perf_counter()
+        environment = os.environ | {"HPGEN_CACHE": str(cache)}
+        subprocess.run(
+            [sys.executable, *arguments], cwd=ROOT, env=environment, check=True, capture_output=True
+        )
+        best = min(best, time.perf_counter() - start)
+    return best
+
+
+def dense_spec(count):
+    species = range(1, count + 1)
+    crowding = {i: " - ".join(f"a{i}_{j}*x{j}" for j in species) for i in species}
+    effects = {f"a{i}_{j}": 1 if i == j else (i + 2 * j) / 400 for i in species for j in species}
+    return {
+        "time": "discrete",
+        "variables": {f"x{i}": 0.5 for i in species},
+        "parameters": {f"r{i}": 1 for i in species} | effects,
+        "equations": {f"x{i}": f"x{i}*exp(r{i} - {crowding[i]})" for i in species},
+    }
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "dense.yaml").write_text(json.dumps(dense_spec(10)))
+
+        def build(spec, rounds=1):
+            return seconds(
+                "-m", "hpgen", "build", spec, "--out", folder, cache=folder / "builds", rounds=rounds
+            )
+
+        def loaded(name, call=""):
+            script = f"import hpgen; hpgen.load('specs/{name}.yaml'){call}"
+            return seconds("-c", script, cache=folder / "loads")
+
+        peer = seconds("-c", "import numpy", cache=folder, rounds=9)
+        rows = {
+            "`import numpy`": peer,
+            "`from generated import allee`": seconds(
+                "-c", "from generated import allee", cache=folder, rounds=9
+            ),
+            "`hpgen.load` of a new spec, `allee`": loaded("allee"),
+            "first `hpgen build`, `allee`": build("specs/allee.yaml"),
+            "`hpgen build`, unchanged": build("specs/allee.yaml", 3),
+            "first `hpgen build`, slowest of the papers' models": max(
+                build(f"specs/{s}.yaml") for s in SEEDS
+            ),
+            "first `hpgen build`, ten species, all interacting": build(folder / "dense.yaml"),
+            "`hpgen equilibria` with the proof, slowest of the papers' models": max(
+                seconds("-m", "hpgen", "equilibria", f"specs/{s}.yaml", cache=folder / "builds")
+                for s in SEEDS
+            ),
+        }
+    print("| wait | seconds | times `import numpy` |\n| --- | --- | --- |")
+    for label, taken in rows.items():
+        print(f"| {label} | {taken:.2f} | {taken / peer:.1f} |")
+
+
+if __name__ == "__main__":
+    main()
