@@ -1,26 +1,25 @@
 """`Model`, a thin front over the runtime and the derivation."""
 
-from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
+from __future__ import annotations
+
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from numpy.typing import ArrayLike
-
-from hpgen.runtime import pointwise, simulation
-from hpgen.runtime.arguments import Floats, Values
-from hpgen.runtime.batch import Batch
-from hpgen.runtime.equilibrium_records import Equilibria
 from hpgen.runtime.kernels import Kernels
-from hpgen.runtime.pointwise import State
-from hpgen.runtime.progress import Progress
-from hpgen.runtime.results import Run
-from hpgen.runtime.scheduler import Resources
-from hpgen.runtime.stepping import Scheme
-from hpgen.sources import Sources
 
+# Each call imports its own machinery, so that opening a model costs little more than numpy does.
 if TYPE_CHECKING:
+    from collections.abc import Mapping, Sequence
+    from concurrent.futures import Executor
+
+    from numpy.typing import ArrayLike
+
     from hpgen.derive.derivation import Derivation
+    from hpgen.results import Equilibria, Run
+    from hpgen.runtime.arguments import Floats, Values
+    from hpgen.runtime.pointwise import State
+    from hpgen.runtime.progress import Progress
+    from hpgen.sources import Sources
 
 
 class Model:
@@ -66,7 +65,7 @@ class Model:
         return self._description.lags
 
     @cached_property
-    def derivation(self) -> "Derivation":
+    def derivation(self) -> Derivation:
         """The Jacobian, the characteristic polynomial and the equilibria, as sympy objects."""
         return self._sources.derivation
 
@@ -83,7 +82,9 @@ class Model:
         `state` is a mapping by name, or an array whose last axis is the variables. `past` gives one state
         for each of `lags`; without it the past equals `state`.
         """
-        return pointwise.evaluate(self._kernels, "rhs", state, params, t, past)
+        from hpgen.runtime.pointwise import evaluate
+
+        return evaluate(self._kernels, "rhs", state, params, t, past)
 
     def jacobian(
         self,
@@ -109,7 +110,9 @@ class Model:
         past: Sequence[State] | None = None,
     ) -> Floats:
         """The derivatives by the present state and by the state each lag ago: (*batch, 1 + lags, n, n)."""
-        return pointwise.evaluate(self._kernels, "jacobian", state, params, t, past)
+        from hpgen.runtime.pointwise import evaluate
+
+        return evaluate(self._kernels, "jacobian", state, params, t, past)
 
     def simulate(
         self,
@@ -136,10 +139,13 @@ class Model:
         `dt` is 0.01 unless given. `method` is "rk4", "euler", "milstein", or a solver of scipy such as
         "LSODA", which takes `rtol` and `atol`. `boundary` is "absorb" or "reflect".
         """
-        batch = Batch(self._kernels, params, initial, paths)
-        scheme = Scheme.checked(batch, method, dt, seed, boundary)
-        resources = Resources.checked(threads, executor, progress)
-        return simulation.simulate(batch, scheme, resources, until, every, {"rtol": rtol, "atol": atol})
+        from hpgen.runtime.request import Request
+        from hpgen.runtime.simulation import simulate
+
+        request = Request.checked(
+            self._kernels, params, initial, paths, (method, dt, seed, boundary), (threads, executor, progress)
+        )
+        return simulate(request, until, every, {"rtol": rtol, "atol": atol})
 
     def equilibria(
         self,

@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 
 from hpgen.errors import BuildError
-from hpgen.runtime.storage import replacing
+from hpgen.results.storage import replacing
 
 _QUIET = ("-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape")
 # Each program's options, and how often to run it for the cross-references to settle.

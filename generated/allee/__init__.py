@@ -78,7 +78,7 @@ def simulate(
     initial: State | None = None,
     every: int = 1,
     **options: Any,
-) -> _hpgen.Run:
+) -> "_hpgen.Run":
     """Orbits of H, P from time 0 to `until`. See `hpgen.Model.simulate`.
 
     `params` may set r, K, c, m, a, k, d; arrays broadcast.

@@ -9,8 +9,8 @@ from hpgen.analysis.fields import Field, single_parameters
 from hpgen.analysis.multistart import multistart
 from hpgen.analysis.search_box import SearchBox
 from hpgen.analysis.stability import spectrum
+from hpgen.results.equilibria import Equilibria, Equilibrium, Region
 from hpgen.runtime.arguments import Values
-from hpgen.runtime.equilibrium_records import Equilibria, Equilibrium, Region
 from hpgen.runtime.kernels import Kernels
 
 if TYPE_CHECKING:

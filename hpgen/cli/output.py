@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from hpgen.errors import InputError
-from hpgen.runtime.results import Result, result_suffix
+from hpgen.results.base import Result, result_suffix
 
 FAILED, BAD_INPUT = 1, 2
 _END_ROWS = 10

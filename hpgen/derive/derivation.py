@@ -24,6 +24,10 @@ class Derivation:
     def _setting(self) -> Setting:
         return Setting(self._spec)
 
+    @cached_property
+    def _survey(self) -> Survey:
+        return Survey(self._setting, self._notation)
+
     @property
     def eigenvalue(self) -> sp.Symbol:
         """The variable of the characteristic polynomials: lambda, unless the spec uses that."""
@@ -70,7 +74,7 @@ class Derivation:
     @cached_property
     def faces(self) -> tuple[Face, ...]:
         """Each choice of absent variables, with what became of it."""
-        return Survey(self._setting, self._notation).faces()
+        return self._survey.faces()
 
     @cached_property
     def equilibria(self) -> tuple[SymbolicEquilibrium, ...]:

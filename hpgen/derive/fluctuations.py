@@ -26,6 +26,7 @@ from hpgen.derive.stability import SHORT, Stability, named_entries
 
 _MAX_WRITTEN = 4
 _MAX_CLOSED = 3
+_MAX_SHORTENED = 120
 
 
 def fluctuations(stability: Stability, matrices: Sequence[Rows], known: Sequence[sp.Expr]) -> Fluctuations:
@@ -121,12 +122,12 @@ def _closed_forms(
         by_power = [coefficients(item, notation.eigenvalue) for item in items]
         squares = [squared([found.get(k, sp.S.Zero) for k in range(degree)]) for found in by_power]
         b = [
-            stability.define(stem, (row, k), sp.Add(*terms))
+            stability.define(stem, (row, k), sp.Add(*terms), _MAX_SHORTENED)
             for k, terms in enumerate(zip(*squares, strict=True))
         ]
         spectra[label] = series(b) / (2 * sp.pi * series([tidy(item) for item in squared(a)]))
         variance = tidy(sp.Add(*(item * moment for item, moment in zip(b, moments, strict=False))) / common)
-        explicit = stability.explicit(variance)
+        explicit = stability.explicit(variance, 2 * _MAX_SHORTENED)
         variances[label] = explicit if explicit is not None and length(explicit) <= SHORT else variance
     return spectra, variances
 

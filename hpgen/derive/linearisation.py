@@ -80,7 +80,7 @@ class Linearisation:
         return best if best == expression or satisfied([expand(best - expression)], witnesses) else expression
 
     def _with_whole_equations(self, expression: sp.Expr) -> sp.Expr:
-        """Where a side of an equation stands whole in a long expression, no algebra is needed to remove it."""
+        """Where a side of an equation stands whole in a long expression, it is removed with no algebra."""
         for left, right in self._stated if length(expression) > _LONG else ():
             expression = shortest([expression, expression - left + right, expression.xreplace({left: right})])
         return expression

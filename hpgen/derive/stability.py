@@ -102,19 +102,21 @@ class Stability:
     def blocks(self, matrices: Sequence[Rows]) -> list[Block]:
         return [self._block(submatrices(matrices, indices), indices) for indices in diagonal_blocks(matrices)]
 
-    def explicit(self, expression: sp.Expr) -> sp.Expr | None:
+    def explicit(self, expression: sp.Expr, largest: int = _MAX_EXPLICIT) -> sp.Expr | None:
         """In terms of the parameters and coordinates, however long, unless it is beyond handling."""
         full = self.names.write_out(expression)
-        if full.has(sp.Determinant, sp.Trace) or size(full) > _MAX_EXPLICIT:
+        if full.has(sp.Determinant, sp.Trace) or size(full) > largest:
             return None
         return self.linear.shortened(full)
 
-    def define(self, stem: str, indices: tuple[int, ...], meaning: sp.Expr) -> sp.Expr:
+    def define(
+        self, stem: str, indices: tuple[int, ...], meaning: sp.Expr, largest: int = _MAX_EXPLICIT
+    ) -> sp.Expr:
         """A name, with its explicit value if that is short. A meaning without names is just shortened."""
         if self.names.write_out(meaning) == meaning:
-            value = self.explicit(meaning)
+            value = self.explicit(meaning, largest)
             return self.names.define(stem, indices, meaning if value is None else value)
-        value = self.explicit(meaning)
+        value = self.explicit(meaning, largest)
         if value is not None and value.is_Rational:
             return value
         name = self.names.define(stem, indices, tidy(meaning))

@@ -1,9 +1,10 @@
 """Works through the faces of a model within a budget, and puts what it finds into records."""
 
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import sympy as sp
 
@@ -36,23 +37,36 @@ class Survey:
         self.work_left = TOTAL_WORK
 
     def faces(self) -> tuple[Face, ...]:
+        worked = self.worked
+        count = sum(len(face.equilibria) for face in worked.values())
+        others = [absent for absent in self.setting.absences() if absent not in worked]
+        stated = self._labelled({absent: self._face(absent, brief=True) for absent in others}, count)
+        return tuple(worked.get(absent) or stated[absent] for absent in self.setting.absences())
+
+    @cached_property
+    def worked(self) -> dict[frozenset[sp.Symbol], Face]:
         """The interior and the emptiest faces come first in line for the work."""
         absences = list(self.setting.absences())
         found: dict[frozenset[sp.Symbol], Face] = {}
-        worked = 0
+        inhabited = 0
         for absent in dict.fromkeys([absences[-1], *absences]):
-            crowded = len(absences) > _WORKED_FACES and worked >= _WORKED_FACES - len(self.spec.state) * 2
-            found[absent] = face = self._face(absent, brief=crowded or self.work_left <= 0)
-            worked += bool(face.equilibria)
-        faces, count = [], 0
-        for face in (found[absent] for absent in absences):
-            labelled = [
-                replace(item, label=f"{self.notation.label}{count + k}")
-                for k, item in enumerate(face.equilibria, 1)
-            ]
-            faces.append(replace(face, equilibria=tuple(labelled)))
-            count += len(labelled)
-        return tuple(faces)
+            crowded = len(absences) > _WORKED_FACES and inhabited >= _WORKED_FACES - len(self.spec.state) * 2
+            if found and (crowded or self.work_left <= 0):
+                break
+            found[absent] = face = self._face(absent, brief=False)
+            inhabited += bool(face.equilibria)
+        return self._labelled({absent: found[absent] for absent in absences if absent in found}, 0)
+
+    def _labelled(
+        self, faces: dict[frozenset[sp.Symbol], Face], before: int
+    ) -> dict[frozenset[sp.Symbol], Face]:
+        labels = (f"{self.notation.label}{number}" for number in itertools.count(before + 1))
+        return {
+            absent: replace(
+                face, equilibria=tuple(replace(item, label=next(labels)) for item in face.equilibria)
+            )
+            for absent, face in faces.items()
+        }
 
     def _face(self, absent: frozenset[sp.Symbol], brief: bool) -> Face:
         present = tuple(variable.name for variable in self.spec.state if variable not in absent)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from hpgen.plots.style import COLOURS, FilePath, new_figure
-from hpgen.runtime.equilibrium_records import Equilibria
+from hpgen.results.equilibria import Equilibria
 
 _MARKERS = "osD^vP<>"
 _SHADE = "0.93"

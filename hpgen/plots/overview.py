@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from hpgen.plots.eigenvalues import draw_eigenvalues
 from hpgen.plots.series import draw_orbit
 from hpgen.plots.style import COLOURS, FilePath, new_figure, symbol, time_label
-from hpgen.runtime.equilibrium_records import Equilibria
-from hpgen.runtime.results import Run
+from hpgen.results.equilibria import Equilibria
+from hpgen.results.run import Run
 from hpgen.runtime.status import summary
 
 _MOST_LABELLED = 12

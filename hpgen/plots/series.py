@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from hpgen.plots.style import COLOURS, FilePath, entry_of, label, new_figure, symbol, time_label
-from hpgen.runtime.results import Run
+from hpgen.results.run import Run
 
 _MOST_ORBITS = 100
 _MOST_POINTS = 8000

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
 from hpgen.errors import InputError
+from hpgen.results.storage import replacing
 from hpgen.runtime.description import Description, Entry
-from hpgen.runtime.storage import replacing
 
 FilePath = str | os.PathLike[str]
 

@@ -11,7 +11,7 @@ from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
 from hpgen.report.model_section import write_linearisation, write_model
 from hpgen.report.polish import Orientation, Repeats
 from hpgen.report.symbols import Symbols
-from hpgen.runtime.equilibrium_records import Equilibria
+from hpgen.results.equilibria import Equilibria
 
 Format = Callable[[Arrangement, Symbols], Callable[[Document], str]]
 

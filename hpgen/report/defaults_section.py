@@ -8,7 +8,7 @@ from hpgen.derive.probe import Probe, Undefined
 from hpgen.derive.records import SymbolicEquilibrium
 from hpgen.report.arrangement import Mark
 from hpgen.report.document import Code, Document, Figure, Part, Table, listed
-from hpgen.runtime.equilibrium_records import Bounds, Equilibria, Equilibrium
+from hpgen.results.equilibria import Bounds, Equilibria, Equilibrium
 
 FIGURE = "report-figure.pdf"
 _MOST_ROWS = 40
@@ -104,7 +104,7 @@ def _bounds(box: Bounds) -> list[Part]:
 
 def labels(derivation: Derivation, found: Equilibria) -> list[str]:
     """The name of each in the derivation; empty where it has none there."""
-    worked = [item for face in derivation.faces if not face.brief for item in face.equilibria]
+    worked = [item for face in derivation._survey.worked.values() for item in face.equilibria]
     return [
         next((item.label for item in worked if _describes(derivation, item, point)), "") for point in found
     ]

@@ -44,7 +44,7 @@ class EquilibriaSection:
 
     def write(self) -> None:
         document, setting = self.document, self.derivation._setting
-        worked = [face for face in self.derivation.faces if not face.brief]
+        worked = list(self.derivation._survey.worked.values())
         document.heading(1, "Equilibria and their stability")
         document.paragraph("Parameters and variables are taken to lie in their domains.")
         if setting.vanishing:

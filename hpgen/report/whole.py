@@ -11,8 +11,8 @@ from hpgen.errors import InputError, StatusWarning
 from hpgen.model import Model
 from hpgen.report import report_tex
 from hpgen.report.defaults_section import FIGURE, labels
-from hpgen.runtime.equilibrium_records import Equilibria
-from hpgen.runtime.results import Run
+from hpgen.results.equilibria import Equilibria
+from hpgen.results.run import Run
 
 _MOST_PROVED = 6
 _GENERATIONS = 60

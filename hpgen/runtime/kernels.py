@@ -1,15 +1,19 @@
 """A model's compiled functions, each loaded when first needed."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from hpgen.errors import HpgenError, InputError
-from hpgen.native.library import Library, Recipe
-from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+
+if TYPE_CHECKING:
+    from hpgen.native.library import Library, Recipe
+    from hpgen.runtime.arguments import Floats
 
 _PROTOTYPE = re.compile(r"^(?:int|void) hpgen_(\w+)\(.*?\);", re.MULTILINE | re.DOTALL)
 _NOT_DECLARATIONS = re.compile(r"/\*.*?\*/|#ifdef __cplusplus.*?#endif|^#[^\n]*", re.MULTILINE | re.DOTALL)
@@ -42,6 +46,8 @@ class Kernels:
         usual = ("start", "rhs", self.description.default_method)
         units = usual if unit in usual else (unit,)
         if units not in self._recipes:
+            from hpgen.native.library import Recipe
+
             files = self._c_files(units)
             header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
             self._recipes[units] = Recipe(

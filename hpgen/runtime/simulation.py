@@ -3,11 +3,12 @@
 import numpy as np
 
 from hpgen.errors import InputError
+from hpgen.results.run import Run
 from hpgen.runtime.adaptive import IMPLICIT_METHODS, Adaptive
 from hpgen.runtime.arguments import number, step_count, whole_number
 from hpgen.runtime.batch import Batch
 from hpgen.runtime.memory import require_room
-from hpgen.runtime.results import Run
+from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Resources, Work, run_batch
 from hpgen.runtime.status import readable_status, warn_of
 from hpgen.runtime.stepping import SCIPY_METHODS, Scheme, Stepping
@@ -17,13 +18,12 @@ _STATUS_BYTES = 100
 
 
 def simulate(
-    batch: Batch,
-    scheme: Scheme,
-    resources: Resources,
+    request: Request,
     until: float,
     every: int,
     tolerances: dict[str, float | None],
 ) -> Run:
+    batch, scheme, resources = request.batch, request.scheme, request.resources
     kernels = batch.kernels
     description = kernels.description
     names = description.variable_names

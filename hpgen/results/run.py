@@ -1,4 +1,4 @@
-"""The records that calls give back."""
+"""The record of orbits through time."""
 
 import os
 from abc import ABC, abstractmethod
@@ -10,85 +10,18 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from hpgen.errors import InputError, suggest
+from hpgen.results.base import ByVariable, FilePath, Result
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
 from hpgen.runtime.status import summary
-from hpgen.runtime.tables import Table, batch_axes, unused
+from hpgen.results.tables import Table, batch_axes, unused
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-FilePath = str | os.PathLike[str]
-
-
-class Record:
-    """A dataclass that can be saved, alone or within a result. Its name is part of the file format."""
-
-    _kinds: ClassVar[dict[str, type]] = {}
-
-    def __init_subclass__(cls) -> None:
-        Record._kinds.setdefault(cls.__name__, cls)
-
-
-class Result(Record, ABC):
-    """What every result can do."""
-
-    @abstractmethod
-    def _table(self) -> Table: ...
-
-    @abstractmethod
-    def plot(self, path: FilePath | None = None) -> "Figure":
-        """The usual figure. With a path, it is saved there too."""
-
-    def _json(self) -> dict[str, Any]:
-        table = self._table()
-        columns = table.coordinates | table.data | table.notes
-        return table.attributes | {
-            "axes": list(table.axes),
-            "arrays": {k: a for k, (_, a) in columns.items()},
-        }
-
-    def _show(self, print_table: Callable[..., None]) -> None:
-        table = self._table()
-        print_table(list(table.flat()), table.ends(), "", False)
-
-    def save(self, path: FilePath) -> None:
-        """Write a table (.csv), or the whole result (.npz), which `hpgen.load_result` reads back."""
-        from hpgen.runtime.storage import replacing, write_npz
-
-        suffix = result_suffix(path)
-        with replacing(path) as partial:
-            if suffix == ".npz":
-                write_npz(self, partial)
-            else:
-                with partial.open("w", encoding="utf-8", newline="") as stream:
-                    self._table().write_csv(stream)
-
-    def to_pandas(self) -> Any:
-        """A long `pandas.DataFrame`, with the columns of the CSV file."""
-        return self._table().to_pandas()
-
-    def to_xarray(self) -> Any:
-        """An `xarray.Dataset`, whose axes are named after the values that vary along them."""
-        return self._table().to_xarray()
-
-
-def result_suffix(path: FilePath) -> str:
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".npz"):
-        raise InputError(f"cannot tell how to save {path}: end its name with .csv or .npz")
-    return suffix
-
-
-def load_result(path: FilePath) -> Any:
-    """The result that `.save` wrote to an .npz file."""
-    from hpgen.runtime.storage import read_npz
-
-    return read_npz(path, Record._kinds)
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run(Result):
+class Run(Result, ByVariable):
     """Orbits through time. `run[name]` is shaped (*batch, paths if given, times).
 
     `status` is a record array with one entry for each orbit, and the fields `ok`, `kind`, `time`,
@@ -107,13 +40,8 @@ class Run(Result):
     seed: int | None
     boundary: str | None
 
-    def __getitem__(self, name: str) -> Floats:
-        if name not in self.values:
-            raise UnknownVariable(f"unknown variable {name}: {suggest(str(name), self.values)}")
-        return self.values[name]
-
-    def __contains__(self, name: object) -> bool:
-        return name in self.values
+    def _by_variable(self) -> dict[str, Floats]:
+        return self.values
 
     def __repr__(self) -> str:
         shape = next(iter(self.values.values())).shape
@@ -149,5 +77,3 @@ class Run(Result):
         )
 
 
-class UnknownVariable(InputError, KeyError):
-    __str__ = InputError.__str__

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from hpgen.runtime.description import Description
-from hpgen.runtime.results import FilePath, Record, Result
-from hpgen.runtime.tables import Column, Table, unused
+from hpgen.results.base import FilePath, Record, Result
+from hpgen.results.tables import Column, Table, unused
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
