@@ -13,15 +13,34 @@ from hpgen.pipeline import build, load
 from hpgen.version import __version__
 
 if TYPE_CHECKING:
-    from hpgen.results import Equilibria, Equilibrium, Run, load_result
+    from hpgen.results import (
+        Attractor,
+        Basins,
+        Chart,
+        Ensemble,
+        Equilibria,
+        Equilibrium,
+        Lyapunov,
+        OrbitDiagram,
+        Portrait,
+        Run,
+        load_result,
+    )
 
 __all__ = [
+    "Attractor",
+    "Basins",
     "BuildError",
+    "Chart",
+    "Ensemble",
     "Equilibria",
     "Equilibrium",
     "HpgenError",
     "InputError",
+    "Lyapunov",
     "Model",
+    "OrbitDiagram",
+    "Portrait",
     "Run",
     "SpecError",
     "StatusWarning",

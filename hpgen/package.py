@@ -7,7 +7,6 @@ import shutil
 import warnings
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from hpgen.errors import BuildError, InputError
 from hpgen.model import Model
@@ -37,9 +36,7 @@ def open_package(module_file: str) -> Model:
             for name in manifest["files"]
             if name.endswith((".c", ".h"))
         }
-        known: dict[str, Any] = {name: code for name, code in c_text.items() if name.endswith(".c")}
-        known["headers"] = {name: code for name, code in c_text.items() if name.endswith(".h")}
-        return Model(Sources(text, known | {"description": manifest["description"]}))
+        return Model(Sources(text, {"description": manifest["description"]}, c_text))
     except InputError:
         raise
     except (OSError, ValueError, KeyError) as error:

@@ -33,11 +33,14 @@ def _generator_fingerprint() -> str:
 
 
 class Sources:
-    def __init__(self, text: SpecText, known: dict[str, Any] | None = None) -> None:
-        self.text, self._known = text, dict(known or {})
+    def __init__(
+        self, text: SpecText, known: dict[str, Any] | None = None, packaged: dict[str, str] | None = None
+    ) -> None:
+        """`packaged` are the C files of a generated package."""
+        self.text, self._known, self._packaged = text, dict(known or {}), packaged or {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Sources, (self.text, self._known)
+        return Sources, (self.text, self._known, self._packaged)
 
     @cached_property
     def spec(self) -> "Spec":
@@ -74,7 +77,15 @@ class Sources:
 
     def c_files(self, units: tuple[str, ...]) -> dict[str, str]:
         """The headers and these units, by path within the generated package."""
+        # A package's own text may be of an older hpgen, so it is never mixed with new text.
+        names = [f"{unit}.c" for unit in units]
+        if all(name in self._packaged for name in names):
+            return {
+                name: text for name, text in self._packaged.items() if name in names or name.endswith(".h")
+            }
         files = dict(self._piece("headers", lambda: self._c_source.headers()))
+        if any("_" in unit for unit in units):
+            files |= self._piece("observers", lambda: self._c_source.observers())
         return files | {f"{unit}.c": self._unit(unit) for unit in units}
 
     def _unit(self, unit: str) -> str:

@@ -51,6 +51,11 @@ typedef struct {
     hpgen_status *status;     /* [points] */
     volatile int64_t *done;   /* counts the steps of all points as they are taken; may be NULL */
     volatile int32_t *stop;   /* set it from another thread to end the run; may be NULL */
+    double start;             /* the time of step 0 */
+    const double *history;    /* [HPGEN_VARIABLES][history_steps + 1], up to step 0, for all points; may be NULL */
+    int64_t history_steps;
+    const double *settings;   /* these two serve the kernels of hpgen's own analyses; may be NULL */
+    double *gathered;
 } hpgen_run;
 
 /* The spec's default parameters. */

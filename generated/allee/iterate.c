@@ -16,7 +16,7 @@
  *   PARAMETER(6) is d, parasitoid death rate
  */
 #include "support/model.h"
-#include "support/run.h"
+#include "support/samples.h"
 
 typedef hp_vec iterate_formulas_fixed[9];
 
@@ -84,6 +84,7 @@ HP_INLINE void iterate_formulas_mend(const int n, iterate_formulas_fixed fixed[]
 
 typedef struct {
     hp_block block;
+    hp_observer observer;
     iterate_formulas_fixed fixed[HP_BLOCK];
 } iterate_work;
 
@@ -97,13 +98,14 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
     const double dt = run->dt;
     const int bounded = run->boundary != HPGEN_FREE;
     int64_t sample_at = run->transient;
-    int result = HPGEN_DONE, held = 0;
+    int result = HPGEN_DONE, held = 0, enough = 0;
 
     hp_block_start(block, run, first, n);
     EACH iterate_formulas_prepare(block->parameters[u], work->fixed[u]);
-    EACH EACH_VARIABLE STATE(i) = block->initial[u][i];
+    hp_observe_start(&work->observer, block, n);
+    EACH EACH_STATE STATE(i) = block->initial[u][i];
 
-    for (int64_t step = 0; step < steps && result == HPGEN_DONE;) {
+    for (int64_t step = 0; step < steps && result == HPGEN_DONE && !enough;) {
         const int stretch = steps - step < HP_STRETCH ? steps - step : HP_STRETCH;
         for (int tick = 0; tick < stretch; tick++, step++) {
             if (step == sample_at) {
@@ -120,16 +122,18 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
                     EACH_VARIABLE next[u][i] = settled[i];
                 }
             }
-            EACH EACH_VARIABLE STATE(i) = next[u][i];
+            EACH EACH_STATE STATE(i) = next[u][i];
         }
-        if (held >= HP_STRETCH) hp_write_samples(block, held), held = 0;
+        if (held >= HP_STRETCH) enough = hp_observe(&work->observer, block, n, held), block->written += held, held = 0;
         if (hp_interrupted(block, stretch)) result = HPGEN_STOPPED;
     }
     if (sample_at == steps && result == HPGEN_DONE) {
         EACH_VARIABLE EACH block->samples[u][i][held] = STATE(i);
         held++;
     }
-    hp_write_samples(block, held);
+    hp_observe(&work->observer, block, n, held);
+    block->written += held;
+    hp_observe_end(&work->observer, block, n);
     return result;
 }
 

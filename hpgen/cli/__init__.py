@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hpgen.cli import analysing, building, simulating
+from hpgen.cli import analysing, building, simulating, sweeping
 from hpgen.cli.output import BAD_INPUT, FAILED, complain
 from hpgen.errors import HpgenError, InputError
 from hpgen.version import __version__
@@ -19,7 +19,10 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (building.build, building.derive, simulating.simulate, analysing.equilibria):
+for command in (
+    *(building.build, building.derive, analysing.equilibria, simulating.simulate, simulating.portrait),
+    *(sweeping.orbit_diagram, sweeping.lyapunov, sweeping.chart, sweeping.basins, sweeping.ensemble),
+):
     app.command()(command)
 
 

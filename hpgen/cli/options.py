@@ -29,6 +29,10 @@ Dt = Annotated[float | None, typer.Option(help="The time step of a continuous mo
 Seed = Annotated[int | None, typer.Option(help="The seed of the noise; drawn and reported by default.")]
 Method = Annotated[str | None, typer.Option(help="rk4, euler, milstein, or a solver of scipy such as LSODA.")]
 Boundary = Annotated[str | None, typer.Option(help="absorb or reflect, for a variable that goes below 0.")]
+Paths = Annotated[int | None, typer.Option(help="Paths of independent noise.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
 Threads = Annotated[int | None, typer.Option(help="All cores by default.")]
 
 _MOST_VALUES = 10**8
@@ -60,6 +64,12 @@ def values(text: str, context: str) -> Floats:
     if len(parts) != 3 or not (1 <= parts[2] <= _MOST_VALUES and parts[2].is_integer()):
         raise InputError(f"{context}: a sweep is LOW:HIGH:COUNT, such as 1:4:100")
     return np.linspace(parts[0], parts[1], int(parts[2]))
+
+
+def axes(*items: str) -> dict[str, Floats | None]:
+    """NAME=VALUES, or NAME alone for its range in the spec."""
+    parts = [item.partition("=") for item in items]
+    return {name.strip(): np.atleast_1d(values(text, name)) if sign else None for name, sign, text in parts}
 
 
 def span(text: str, context: str) -> tuple[float, float]:

@@ -1,13 +1,13 @@
-"""The verb that runs orbits."""
+"""The verbs that show orbits."""
 
 from typing import Annotated
 
 import numpy as np
 import typer
 
-import hpgen
 from hpgen.cli import options
-from hpgen.cli.output import FAILED, Destination, complain
+from hpgen.cli.output import FAILED
+from hpgen.cli.session import Session
 
 
 def simulate(
@@ -16,36 +16,51 @@ def simulate(
     settings: options.Settings = None,
     dt: options.Dt = None,
     every: Annotated[int, typer.Option(help="Keep one step in so many.")] = 1,
-    paths: Annotated[int | None, typer.Option(help="Paths of independent noise.")] = None,
+    paths: options.Paths = None,
     seed: options.Seed = None,
     method: options.Method = None,
     boundary: options.Boundary = None,
     rtol: Annotated[float | None, typer.Option(help="For scipy's solvers.")] = None,
     atol: Annotated[float | None, typer.Option(help="For scipy's solvers.")] = None,
+    equilibria: Annotated[bool, typer.Option("--equilibria", help="Mark them in the plot.")] = False,
     threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
     output: options.Output = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Run the model from time 0. Exits with 1 if an orbit stops being finite."""
-    destination = Destination(output, plot, as_json)
-    model = hpgen.load(spec)
-    params, initial = options.settings(model, settings)
-    run = model.simulate(
-        until,
-        params=params,
-        initial=initial,
-        dt=dt,
-        every=every,
-        paths=paths,
-        seed=seed,
-        method=method,
-        boundary=boundary,
-        rtol=rtol,
-        atol=atol,
-        threads=threads,
-    )
-    if seed is None and run.seed is not None:
-        complain(f"Repeat this run with --seed {run.seed}")
-    destination.send(run)
+    with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
+        marked = session.model.equilibria(params=session.params) if equilibria else ()
+        stepping = {
+            "dt": dt,
+            "seed": seed,
+            "method": method,
+            "boundary": boundary,
+            "rtol": rtol,
+            "atol": atol,
+        }
+        run = session.call("simulate", until, every=every, paths=paths, **stepping)
+        session.send(run, seed, equilibria=marked)
     raise typer.Exit(FAILED if np.isfinite(run.status["nonfinite_time"]).any() else 0)
+
+
+def portrait(
+    spec: options.SpecPath,
+    variables: Annotated[
+        list[str] | None, typer.Argument(metavar="[X Y]", help="The first two by default.")
+    ] = None,
+    until: Annotated[float, typer.Option(help="The last time or generation.")] = 100,
+    settings: options.Settings = None,
+    dt: options.Dt = None,
+    seed: options.Seed = None,
+    method: options.Method = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Orbits in the plane of two variables, with the equilibria and the nullclines. Draw it with --plot."""
+    with Session(spec, settings, None, None, output, plot, as_json) as session:
+        session.send(
+            session.call("portrait", until, variables or None, dt=dt, seed=seed, method=method), seed
+        )

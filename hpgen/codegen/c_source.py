@@ -9,7 +9,7 @@ import sympy as sp
 
 from hpgen.codegen.lowering import to_double
 from hpgen.codegen.routines import Routine, RoutineWriter
-from hpgen.codegen.schemes import schemes_for
+from hpgen.codegen.schemes import SKELETON, schemes_for
 from hpgen.derive.calculus import delayed_state, jacobian
 from hpgen.derive.trees import size, symbols_of
 from hpgen.spec import TIME, Spec
@@ -36,6 +36,11 @@ def equation_lines(spec: Spec) -> list[str]:
     return lines + [f"{definition.head} = {definition.text}" for definition in spec.definitions]
 
 
+def _shipped(folder: str) -> dict[str, str]:
+    found = (resources.files("hpgen.codegen") / folder).iterdir()
+    return dict(sorted((f"support/{item.name}", item.read_text("utf-8")) for item in found))
+
+
 class CSource:
     def __init__(self, spec: Spec) -> None:
         self.spec, self.writer = spec, RoutineWriter(spec)
@@ -46,8 +51,7 @@ class CSource:
     def headers(self) -> dict[str, str]:
         """What every unit includes, by path within the generated package."""
         spec = self.spec
-        support = resources.files("hpgen.codegen") / "support"
-        files = {f"support/{item.name}": item.read_text("utf-8") for item in support.iterdir()}
+        files = _shipped("support")
         history = [
             variable.symbol if variable.history is None else variable.history for variable in spec.variables
         ]
@@ -59,8 +63,12 @@ class CSource:
         files[f"{spec.name}.h"] = self._render("header.h.j2")
         return dict(sorted(files.items()))
 
+    def observers(self) -> dict[str, str]:
+        """The further headers of the analyses' kernels."""
+        return _shipped("observers")
+
     def unit(self, name: str) -> str:
-        """The text of NAME.c, for start, rhs, jacobian or one of the schemes."""
+        """The text of NAME.c, for start, rhs, jacobian or one of the stepping kernels."""
         spec, rare = self.spec, self.writer.rare
         if name == "start":
             initial = [variable.initial for variable in spec.variables]
@@ -71,10 +79,36 @@ class CSource:
         elif name == "jacobian":
             routine, summary = self._jacobian(), "The Jacobians."
         else:
-            scheme = self.schemes[name]
-            routine = self.writer.hot(f"{name}_formulas", scheme.formulas(spec), self._labels(scheme.label))
-            return self._render(scheme.template, unit=name, routine=routine, summary=scheme.summary)
+            return self._stepping(name)
         return self._render("pointwise.c.j2", unit=name, routine=routine, summary=summary)
+
+    def _stepping(self, name: str) -> str:
+        """A scheme's name, or that with an observer and a number of tangent vectors, as in rk4_summary_1."""
+        spec = self.spec
+        method, observer, count = name.split("_") if "_" in name else (name, "samples", "0")
+        scheme, tangents = (self.schemes | {"skeleton": SKELETON})[method], int(count)
+        formulas, labels = list(scheme.formulas(spec)), self._labels(scheme.label)
+        noisy = any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas)
+        products: list[list[tuple[int, bool, int]]] = []
+        for row in jacobian(formulas, [*spec.state, *self.writer.past]) if tangents else ():
+            products.append([])
+            for column, entry in enumerate(row):
+                if entry != 0:
+                    delayed = column >= len(spec.state)
+                    products[-1].append((len(formulas), delayed, column - delayed * len(spec.state)))
+                    formulas.append(entry)
+                    labels.append("")
+        return self._render(
+            scheme.template,
+            unit=name,
+            routine=self.writer.hot(f"{name}_formulas", formulas, labels),
+            summary=scheme.summary,
+            observer=observer,
+            noisy=noisy,
+            tangents=tangents,
+            products=products,
+            block=self._model["block"] if tangents * len(spec.state) <= 9 else 1,
+        )
 
     def _jacobian(self) -> Routine:
         spec = self.spec
@@ -122,7 +156,6 @@ class CSource:
             "defaults": {parameter.name: repr(to_double(parameter.value)) for parameter in spec.parameters},
             "methods": {name: scheme.summary for name, scheme in self.schemes.items()},
             "discrete": spec.discrete,
-            "noisy": bool(spec.noise),
             "forced": any(TIME in symbols_of(equation) for equation in spec.equations),
             "nonnegative": [variable.domain != "real" for variable in spec.variables],
             "delay_lags": [spec.lags.index(delay.lag) for delay in spec.delays],

@@ -91,6 +91,7 @@ def _milstein_refusal(spec: Spec) -> str | None:
 _DISCRETE = {
     "iterate": Scheme("Iteration of the map.", "one_step.c.j2", "next {}", lambda spec: spec.equations)
 }
+SKELETON = Scheme("The map without its noise.", "one_step.c.j2", "next {}", lambda spec: spec.skeleton)
 _CONTINUOUS = {
     "rk4": Scheme(
         "Classical Runge-Kutta steps, without noise.", "rk4.c.j2", "d{}/dt", lambda spec: spec.skeleton

@@ -1,5 +1,7 @@
 """Orbits against time."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
@@ -8,7 +10,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from hpgen.plots.style import COLOURS, FilePath, entry_of, label, new_figure, symbol, time_label
+from hpgen.plots.style import COLOURS, FilePath, label, new_figure, swept_label, time_label
+from hpgen.results.equilibria import Equilibrium
 from hpgen.results.run import Run
 
 _MOST_ORBITS = 100
@@ -18,7 +21,7 @@ _MOST_PANELS = 6
 _LARGEST_DRAWN = 1e300
 
 
-def plot_series(run: Run, path: FilePath | None) -> Figure:
+def plot_series(run: Run, equilibria: list[Equilibrium], path: FilePath | None) -> Figure:
     variables, count = run.model.variables, run.status.size
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_ORBITS)).astype(int))
     columns = 1 + (len(variables) > _MOST_PANELS)
@@ -31,15 +34,30 @@ def plot_series(run: Run, path: FilePath | None) -> Figure:
             for index in shown:
                 colour = COLOURS[k % 7] if scale is None else scale.to_rgba(swept.flat[index])
                 draw_orbit(axes, run, orbits[index], colour, len(shown))
+            for point in equilibria:
+                axes.axhline(
+                    point.state[variable.name],
+                    color="0.3",
+                    linewidth=0.7,
+                    linestyle="-" if point.stable else ":",
+                    zorder=1,
+                )
             axes.set_ylabel(label(variable).replace(", ", ",\n") if rows > 1 else label(variable))
         for axes in panels.flat[len(variables) :]:
             axes.set_visible(False)
         for axes in panels[-1]:
             axes.set_xlabel(time_label(run.model))
         if scale is not None:
-            figure.colorbar(scale, ax=panels, label=_sweep_label(run))
+            figure.colorbar(scale, ax=panels, label=swept_label(run.model, *_varying(run)))
         if len(shown) < count:
             panels[0, 0].set_title(f"{len(shown)} of {count:,} orbits", loc="right", fontsize="small")
+        if equilibria:
+            styles: dict[str, Any] = {"stable equilibrium": "-", "other equilibrium": ":"}
+            handles = [
+                Line2D([], [], color="0.3", linewidth=0.7, linestyle=s, label=name)
+                for name, s in styles.items()
+            ]
+            figure.legend(handles=handles, loc="outside upper center", ncols=2, fontsize="small")
         figure.align_ylabels()
     return figure
 
@@ -55,12 +73,6 @@ def _sweep(run: Run) -> tuple[np.ndarray, ScalarMappable | None]:
     (values,) = varying.values()
     spread = np.broadcast_to(values[..., None] if run.paths else values, run.status.shape)
     return spread, ScalarMappable(Normalize(values.min(), values.max()), colormaps["viridis"])
-
-
-def _sweep_label(run: Run) -> str:
-    (name,) = _varying(run)
-    entry = entry_of(run.model, name)
-    return f"initial {symbol(entry)}" if name in run.initial else label(entry)
 
 
 def draw_orbit(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) -> Line2D:

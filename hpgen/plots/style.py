@@ -3,11 +3,12 @@
 import logging
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 import matplotlib as mpl
+import numpy as np
 from cycler import cycler
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
@@ -15,6 +16,7 @@ from matplotlib.mathtext import MathTextParser
 
 from hpgen.errors import InputError
 from hpgen.results.storage import replacing
+from hpgen.results.tables import batch_axes
 from hpgen.runtime.description import Description, Entry
 
 FilePath = str | os.PathLike[str]
@@ -91,3 +93,17 @@ def entry_of(model: Description, name: str) -> Entry:
 
 def time_label(model: Description) -> str:
     return "generation, $t$" if model.discrete else "time, $t$"
+
+
+def swept_label(model: Description, name: str) -> str:
+    return "initial " * (name in model.variable_names) + label(entry_of(model, name))
+
+
+def swept_axes(shape: tuple[int, ...], arrays: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """For each axis of a batch that has several points, the value that runs along it."""
+    axes, coordinates = batch_axes(shape, arrays, arrays)
+    if unnamed := [name for name, length in axes.items() if length > 1 and name not in coordinates]:
+        raise InputError(
+            f"no one value runs along {unnamed[0]} of the batch, so it cannot be drawn: use .to_xarray()"
+        )
+    return {name: coordinates[name][1] for name, length in axes.items() if length > 1}

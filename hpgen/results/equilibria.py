@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from hpgen.runtime.description import Description
 from hpgen.results.base import FilePath, Record, Result
 from hpgen.results.tables import Column, Table, unused
+from hpgen.runtime.description import Description
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

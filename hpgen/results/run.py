@@ -1,23 +1,22 @@
 """The record of orbits through time."""
 
-import os
-from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from hpgen.errors import InputError, suggest
 from hpgen.results.base import ByVariable, FilePath, Result
+from hpgen.results.tables import Table, orbit_axes, status_notes
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
 from hpgen.runtime.status import summary
-from hpgen.results.tables import Table, batch_axes, unused
 
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from matplotlib.figure import Figure
+
+    from hpgen.results.equilibria import Equilibrium
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,21 +49,16 @@ class Run(Result, ByVariable):
         parts += [f"seed={self.seed}"] if self.model.noise else []
         return f"<Run of {self.model.name}: {'; '.join(parts)}; {summary(self.status) or 'all ok'}>"
 
-    def plot(self, path: FilePath | None = None) -> "Figure":
-        """Each variable against time. With a path, the figure is saved there too."""
+    def plot(self, path: FilePath | None = None, *, equilibria: "Iterable[Equilibrium]" = ()) -> "Figure":
+        """Each variable against time, with a level line for each of the given equilibria."""
         from hpgen.plots.series import plot_series
 
-        return plot_series(self, path)
+        return plot_series(self, list(equilibria), path)
 
     def _table(self) -> Table:
         taken = {"t", *self.values, *self.params}
-        arrays = self.params | {f"{name}(0)": array for name, array in self.initial.items()}
-        axes, coordinates = batch_axes(self.status.shape[: -1 if self.paths else None], arrays, taken)
-        if self.paths:
-            path = unused("path", taken)
-            axes[path], coordinates[path] = self.paths, ((path,), np.arange(self.paths))
-        notes = {unused(f"status{label}", taken): (tuple(axes), np.asarray(self.status[field]))
-                 for label, field in (("", "kind"), ("_time", "time"))}  # fmt: skip
+        axes, coordinates = orbit_axes(self.status.shape, self.params, self.initial, self.paths, taken)
+        notes = status_notes(self.status, tuple(axes), taken)
         axes["t"], coordinates["t"] = len(self.t), (("t",), self.t)
         settings = {"model": self.model.name, "method": self.method, "dt": self.dt, "seed": self.seed}
         return Table(
@@ -75,5 +69,3 @@ class Run(Result, ByVariable):
             {key: value for key, value in settings.items() if value is not None},
             flat_notes=bool((self.status["kind"] != "ok").any()),
         )
-
-

@@ -11,6 +11,7 @@ from typing import Any, TextIO
 import numpy as np
 
 from hpgen.errors import HpgenError
+from hpgen.runtime.description import Description
 
 Column = tuple[tuple[str, ...], np.ndarray]
 """The names of an array's axes, and the array."""
@@ -98,3 +99,40 @@ def batch_axes(
         if arrays[name].ndim
     }
     return dict(zip(names, shape, strict=True)), coordinates
+
+
+def orbit_axes(
+    shape: tuple[int, ...],
+    params: Mapping[str, np.ndarray],
+    initial: Mapping[str, np.ndarray],
+    paths: int | None,
+    taken: Collection[str],
+) -> tuple[dict[str, int], dict[str, Column]]:
+    """The axes of a batch, and that of its paths if it has one."""
+    arrays = {**params, **{f"{name}(0)": array for name, array in initial.items()}}
+    axes, coordinates = batch_axes(shape[: -1 if paths else None], arrays, taken)
+    if paths:
+        path = unused("path", taken)
+        axes[path], coordinates[path] = paths, ((path,), np.arange(paths))
+    return axes, coordinates
+
+
+def status_notes(status: np.ndarray, axes: tuple[str, ...], taken: Collection[str]) -> dict[str, Column]:
+    fields = {"status": "kind", "status_time": "time"}
+    return {unused(name, taken): (axes, np.asarray(status[field])) for name, field in fields.items()}
+
+
+def grid_table(
+    model: Description, axes: Mapping[str, np.ndarray], columns: Mapping[str, np.ndarray]
+) -> Table:
+    names = tuple(f"{name}(0)" if name in model.variable_names else name for name in axes)
+    coordinates: dict[str, Column] = {
+        name: ((name,), values) for name, values in zip(names, axes.values(), strict=True)
+    }
+    data: dict[str, Column] = {unused(name, names): (names, array) for name, array in columns.items()}
+    return Table(
+        {name: len(values) for name, (_, values) in coordinates.items()},
+        coordinates,
+        data,
+        attributes={"model": model.name},
+    )

@@ -126,9 +126,12 @@ def common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
         ) from None
 
 
-def rows(arrays: Sequence[Floats], shape: tuple[int, ...], start: int, stop: int) -> Floats:
-    """Points `start` to `stop` of the broadcast arrays, one array to a column."""
-    table = np.empty((stop - start, len(arrays)))
-    for column, array in enumerate(arrays):
-        table[:, column] = array.item() if array.size == 1 else np.broadcast_to(array, shape).flat[start:stop]
+def rows(arrays: Sequence[Floats], shape: tuple[int, ...], points: np.ndarray) -> Floats:
+    """These points of the broadcast arrays, one array to a column."""
+    table = np.tile([array.flat[0] for array in arrays], (len(points), 1)).astype(float, copy=False)
+    if any(array.size > 1 for array in arrays):
+        places = np.unravel_index(points, shape)
+        for column, array in enumerate(arrays):
+            if array.size > 1:
+                table[:, column] = np.broadcast_to(array, shape)[places]
     return table

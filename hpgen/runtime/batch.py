@@ -37,16 +37,22 @@ class Batch:
     def chunk(self, start: int, stop: int) -> Chunk:
         paths = self.paths or 1
         grid_point, path = np.divmod(np.arange(start, stop, dtype=np.int64), paths)
-        first, last = start // paths, (stop - 1) // paths + 1
-        parameters = rows(list(self.params.values()), self.grid, first, last)
+        found = self.at(np.arange(start // paths, (stop - 1) // paths + 1), path)
+        places = grid_point - start // paths
+        return Chunk(found.parameters[places], found.initial[places], path) if paths > 1 else found
+
+    def at(self, points: np.ndarray, paths: NDArray[np.int64]) -> Chunk:
+        parameters = rows(list(self.params.values()), self.grid, points)
         initial = self.kernels.start(parameters)[0]
-        names = self.kernels.description.variable_names
-        initial[:, [names.index(name) for name in self.initial]] = rows(
-            list(self.initial.values()), self.grid, first, last
-        )
-        if paths > 1:
-            parameters, initial = parameters[grid_point - first], initial[grid_point - first]
-        return Chunk(parameters, initial, path)
+        columns = list(map(self.kernels.description.variable_names.index, self.initial))
+        initial[:, columns] = rows(list(self.initial.values()), self.grid, points)
+        return Chunk(parameters, initial, paths)
+
+    def usual_sizes(self) -> Floats:
+        """Of each variable, from its initial value, for judging what is small."""
+        single = {name: float(array) for name, array in self.initial.items() if not array.ndim}
+        sizes = np.abs([single.get(v.name, v.default) for v in self.kernels.description.variables])
+        return np.where(sizes > 0, sizes, sizes.max() or 1.0)
 
     def longest_lag(self) -> float:
         """Checks every lag of every point on the way."""
@@ -55,7 +61,7 @@ class Batch:
         points = math.prod(shape) if description.lags else 0
         for start in range(0, points, self.largest_chunk):
             parameters = rows(
-                list(self.params.values()), shape, start, min(points, start + self.largest_chunk)
+                list(self.params.values()), shape, np.arange(start, min(points, start + self.largest_chunk))
             )
             for name, lags in zip(description.lags, self.kernels.start(parameters)[1].T, strict=True):
                 if (bad := lags[~np.isfinite(lags) | (lags < 0)]).size:
@@ -64,3 +70,14 @@ class Batch:
                     raise InputError(f"the lag {name} is {bad[0]:.15g}: a map needs whole generations")
                 longest = max(longest, lags.max())
         return longest
+
+
+class Subset:
+    """Some points of a batch that has no paths."""
+
+    def __init__(self, batch: Batch, points: np.ndarray) -> None:
+        self.batch, self.points = batch, points
+        self.size, self.largest_chunk = len(points), batch.largest_chunk
+
+    def chunk(self, start: int, stop: int) -> Chunk:
+        return self.batch.at(self.points[start:stop], np.zeros(stop - start, np.int64))

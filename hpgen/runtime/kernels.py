@@ -50,9 +50,10 @@ class Kernels:
 
             files = self._c_files(units)
             header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
-            self._recipes[units] = Recipe(
-                files, _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header)
-            )
+            declared = _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header)
+            # The header lists the kernels of a generated package, and not those of the analyses.
+            declared += f"int hpgen_{unit}(const hpgen_run *run);\n" * ("_" in unit)
+            self._recipes[units] = Recipe(files, declared)
         return self._recipes[units]
 
     def library(self, unit: str) -> Library:

@@ -59,6 +59,8 @@ def evaluate(
     out = np.empty((points, *entry))
     for start in range(0, points, _CHUNK):
         stop = min(points, start + _CHUNK)
-        times, states, pasts, values = (rows(list(group.values()), shape, start, stop) for group in groups)
+        times, states, pasts, values = (
+            rows(list(group.values()), shape, np.arange(start, stop)) for group in groups
+        )
         call(kernels.library(unit), unit, times, states, pasts if earlier else None, values, out[start:stop])
     return out.reshape(shape + entry)

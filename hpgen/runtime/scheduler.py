@@ -1,12 +1,14 @@
-"""Spreads a batch over threads, or over an executor's workers, in chunks.
+"""Spreads jobs over threads, or over an executor's workers, and hands their results back in order.
 
 Kernels run without the GIL while the calling thread waits, so it can show progress and take a Ctrl-C.
 """
 
-import queue
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor, ThreadPoolExecutor
+import warnings
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,7 +16,7 @@ import numpy as np
 from hpgen.errors import InputError
 from hpgen.native.cpu import usable_cores
 from hpgen.runtime.arguments import whole_number
-from hpgen.runtime.batch import Batch, Chunk
+from hpgen.runtime.batch import Batch, Chunk, Subset
 from hpgen.runtime.progress import Progress, reporter
 
 Outputs = tuple[np.ndarray, ...]
@@ -22,9 +24,10 @@ BLOCK = 32
 """The most points that a kernel advances together; chunks are multiples of it."""
 
 _INLINE_STEPS = 50_000
-_CHUNKS_PER_THREAD = 8
+_CHUNK_STEPS = 20_000_000
+_CHUNKS_PER_THREAD = 8, 64
 _REMOTE_CHUNK_STEPS = 500_000_000
-_REMOTE_CHUNK_BYTES = 2**26
+_REMOTE_CHUNK_BYTES = 2**24
 _IN_FLIGHT = 256
 _POLL_SECONDS = 0.1
 
@@ -54,105 +57,140 @@ class Work(Protocol):
     def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None: ...
 
 
+class Job:
+    """A call that takes a `Control` last, with the steps that it stands for. Dask does not look inside it."""
+
+    def __init__(self, steps: int, function: Callable[..., Any], *arguments: Any) -> None:
+        self.steps, self.function, self.arguments = steps, function, arguments
+
+    def __call__(self, control: Control | None = None) -> Any:
+        return self.function(*self.arguments, control or Control.fresh())
+
+
 @dataclass(frozen=True)
 class Resources:
     threads: int
-    executor: Executor | None
+    executor: Any
     progress: Progress
 
     @classmethod
-    def checked(cls, threads: int | None, executor: Executor | None, progress: Progress) -> "Resources":
+    def checked(cls, threads: int | None, executor: Any, progress: Progress) -> "Resources":
         if executor is not None and not hasattr(executor, "submit"):
-            raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r:.60}")
-        return cls(
-            usable_cores() if threads is None else whole_number("threads", threads, 1, 4096),
-            executor,
-            progress,
-        )
+            raise InputError(
+                f"executor must be a concurrent.futures.Executor or a Dask Client, not {executor!r:.60}"
+            )
+        count = usable_cores() if threads is None else whole_number("threads", threads, 1, 4096)
+        return cls(count, executor, progress)
 
 
-def run_batch(work: Work, batch: Batch, resources: Resources) -> Outputs:
-    outputs = work.allocate(batch.size)
+def run_jobs(jobs: Iterable[Job], steps: int, resources: Resources, take: Callable[[Any], object]) -> None:
+    """`steps` is the total. Few jobs are under way at a time, so memory does not grow with their number."""
     with reporter(resources.progress) as report:
+        queue = _Queue(iter(jobs), take, lambda done: report(min(1.0, done / max(1, steps))))
         if resources.executor is not None:
-            _run_remote(work, batch, outputs, resources.executor, report)
-        elif batch.size * (work.steps + 1) <= _INLINE_STEPS:
-            for start, stop in _spans(batch, 1):
-                work(batch.chunk(start, stop), _part(outputs, start, stop), Control.fresh())
+            queue.on_workers(resources.executor, resources.threads)
+        elif steps <= _INLINE_STEPS:
+            for job in queue.jobs:
+                take(job())
         else:
-            _run_threads(work, batch, outputs, resources.threads, report)
+            queue.on_threads(resources.threads)
         report(1.0)
-    return outputs
 
 
-def _spans(batch: Batch, wanted: int) -> Iterator[tuple[int, int]]:
-    length = -(-min(batch.largest_chunk, -(-batch.size // wanted)) // BLOCK) * BLOCK or BLOCK
-    return ((start, min(batch.size, start + length)) for start in range(0, batch.size, length))
+class _Queue:
+    def __init__(
+        self, jobs: Iterator[Job], take: Callable[[Any], object], report: Callable[[int], object]
+    ) -> None:
+        self.jobs, self.take, self.report = jobs, take, report
+        self.running: deque[tuple[Job, Control]] = deque()
+        self.halt, self.done = np.zeros(1, np.int32), 0
 
+    def on_threads(self, threads: int) -> None:
+        with ThreadPoolExecutor(threads) as pool:
+            try:
+                self._drain(pool.submit, 4 * threads)
+            finally:
+                self.halt[0] = 1
 
-def _part(outputs: Outputs, start: int, stop: int) -> Outputs:
-    return tuple(array[start:stop] for array in outputs)
-
-
-def _run_threads(
-    work: Work, batch: Batch, outputs: Outputs, threads: int, report: Callable[[float], object]
-) -> None:
-    spans = list(_spans(batch, threads * _CHUNKS_PER_THREAD))
-    pending, halt = iter(spans), np.zeros(1, np.int32)
-    controls = [Control.fresh(halt) for _ in range(min(threads, len(spans)))]
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def drain(control: Control) -> None:
-        for start, stop in pending:
-            if halt[0]:
-                return
-            work(batch.chunk(start, stop), _part(outputs, start, stop), control)
-
-    def share_done() -> float:
-        return sum(int(control.done[0]) for control in controls) / max(1, batch.size * work.steps)
-
-    with ThreadPoolExecutor(len(controls)) as pool:
+    def on_workers(self, executor: Any, threads: int) -> None:
+        # Dask would otherwise hash each job, and take two that are alike for one.
+        options = {"pure": False} if hasattr(executor, "scheduler_info") else {}
+        # Threads of the caller's own pool can share its memory, and so be stopped.
+        shared = isinstance(executor, ThreadPoolExecutor)
         try:
-            for control in controls:
-                pool.submit(drain, control).add_done_callback(finished.put)
-            for _ in controls:
-                _next_finished(finished, lambda: report(share_done())).result()
+            self._drain(
+                lambda job, control: executor.submit(_run, job, control if shared else None, **options),
+                _IN_FLIGHT,
+            )
+        except BrokenExecutor:
+            warnings.warn(
+                "a worker died and broke the executor, so the rest runs in this process", stacklevel=1
+            )
+            self.jobs, self.running = chain([job for job, _ in self.running], self.jobs), deque()
+            self.on_threads(threads)
         finally:
-            halt[0] = 1
+            self.halt[0] = 1
 
-
-def _next_finished(finished: queue.SimpleQueue[Any], meanwhile: Callable[[], object]) -> Any:
-    while True:
+    def _drain(self, submit: Callable[[Job, Control], Any], window: int) -> None:
+        futures: deque[Any] = deque()
         try:
-            return finished.get(timeout=_POLL_SECONDS)
-        except queue.Empty:
-            meanwhile()
+            while True:
+                while len(futures) < window and (job := next(self.jobs, None)):
+                    self.running.append((job, Control.fresh(self.halt)))
+                    futures.append(submit(*self.running[-1]))
+                if not futures:
+                    return
+                self.take(self._awaited(futures[0]))
+                futures.popleft()
+                self.done += self.running.popleft()[0].steps
+        finally:
+            for future in futures:
+                future.cancel()
+
+    def _awaited(self, future: Any) -> Any:
+        while True:
+            self.report(self.done + sum(int(control.done[0]) for _, control in self.running))
+            try:
+                return future.result(_POLL_SECONDS)
+            except TimeoutError:
+                # Dask's timeout also covers fetching a result that is ready.
+                if future.done():
+                    return future.result()
 
 
-def _run_chunk(work: Work, chunk: Chunk) -> Outputs:
-    outputs = work.allocate(len(chunk.paths))
-    work(chunk, outputs, Control.fresh())
+def _run(job: Job, control: Control | None) -> Any:
+    return job(control)
+
+
+def run_batch(work: Work, batch: Batch | Subset, resources: Resources) -> Outputs:
+    outputs, steps = work.allocate(batch.size), batch.size * (work.steps + 1)
+    remote = resources.executor is not None
+    if remote:
+        wanted = max(
+            32, sum(array.nbytes for array in outputs) // _REMOTE_CHUNK_BYTES, steps // _REMOTE_CHUNK_STEPS
+        )
+    else:
+        share = int(np.clip(steps // _CHUNK_STEPS // resources.threads, *_CHUNKS_PER_THREAD))
+        wanted = 1 if steps <= _INLINE_STEPS else resources.threads * share
+    length = -(-min(batch.largest_chunk, -(-batch.size // wanted)) // BLOCK) * BLOCK or BLOCK
+
+    def jobs() -> Iterator[Job]:
+        for start in range(0, batch.size, length):
+            chunk = batch.chunk(start, min(batch.size, start + length))
+            place = None if remote else tuple(array[start : start + length] for array in outputs)
+            yield Job(len(chunk.paths) * (work.steps + 1), _fill, work, chunk, start, place)
+
+    def take(result: tuple[int, Outputs]) -> None:
+        for target, part in zip(outputs, result[1], strict=True) if remote else ():
+            target[result[0] : result[0] + length] = part
+
+    run_jobs(jobs(), steps, resources, take)
     return outputs
 
 
-def _run_remote(
-    work: Work, batch: Batch, outputs: Outputs, executor: Executor, report: Callable[[float], object]
-) -> None:
-    by_size = sum(array.nbytes for array in outputs) // _REMOTE_CHUNK_BYTES
-    spans = list(_spans(batch, max(32, by_size, batch.size * work.steps // _REMOTE_CHUNK_STEPS)))
-    pending = iter(spans)
-    running: dict[Any, tuple[int, int]] = {}
-    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    try:
-        for count in range(len(spans)):
-            while len(running) < _IN_FLIGHT and (span := next(pending, None)):
-                future = executor.submit(_run_chunk, work, batch.chunk(*span))
-                running[future] = span
-                future.add_done_callback(finished.put)
-            report(count / len(spans))
-            future = _next_finished(finished, lambda: None)
-            for target, result in zip(_part(outputs, *running.pop(future)), future.result(), strict=True):
-                target[...] = result
-    finally:
-        for future in running:
-            future.cancel()
+def _fill(
+    work: Work, chunk: Chunk, start: int, place: Outputs | None, control: Control
+) -> tuple[int, Outputs]:
+    outputs = work.allocate(len(chunk.paths)) if place is None else place
+    work(chunk, outputs, control)
+    return start, outputs

@@ -5,16 +5,15 @@ import numpy as np
 from hpgen.errors import InputError
 from hpgen.results.run import Run
 from hpgen.runtime.adaptive import IMPLICIT_METHODS, Adaptive
-from hpgen.runtime.arguments import number, step_count, whole_number
+from hpgen.runtime.arguments import number, whole_number
 from hpgen.runtime.batch import Batch
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Resources, Work, run_batch
-from hpgen.runtime.status import readable_status, warn_of
-from hpgen.runtime.stepping import SCIPY_METHODS, Scheme, Stepping
+from hpgen.runtime.status import STATUS_BYTES, readable_status, warn_of
+from hpgen.runtime.stepping import SCIPY_METHODS, Scheme
 
 _TOLERANCES = {"rtol": 1e-8, "atol": 1e-12}
-_STATUS_BYTES = 100
 
 
 def simulate(
@@ -27,10 +26,10 @@ def simulate(
     kernels = batch.kernels
     description = kernels.description
     names = description.variable_names
-    steps = step_count("until", until, scheme.dt, description.discrete)
+    steps = request.count("until", until)
     every = whole_number("every", every, 1)
     samples = steps // every + 1
-    size = 8.0 * samples * (batch.size * len(names) + 1) + _STATUS_BYTES * batch.size
+    size = 8.0 * samples * (batch.size * len(names) + 1) + STATUS_BYTES * batch.size
     require_room("the result", size, "keep fewer steps with every=, or run fewer points at a time")
     given = {
         name: number(name, value, positive=True) for name, value in tolerances.items() if value is not None
@@ -45,14 +44,11 @@ def simulate(
             f"{scheme.method} takes fixed steps: {' and '.join(given)} is for methods such as LSODA"
         )
     else:
-        scheme.require_ring(batch, steps, resources.threads)
-        kernels.library(scheme.method)
-        work = Stepping(kernels.recipe(scheme.method), scheme, len(names), steps, 0, every)
+        work = request.stepping(steps, 0, every)
     out, raw_status = run_batch(work, batch, resources)
-    counted = np.arange(0, steps + 1, every)
     run = Run(
         model=description,
-        t=counted if description.discrete else counted * scheme.dt,
+        t=request.time_of(np.arange(0, steps + 1, every)),
         values={name: out[:, index].reshape(*batch.shape, samples) for index, name in enumerate(names)},
         status=readable_status(raw_status.reshape(batch.shape), names),
         params=batch.params,
@@ -63,7 +59,7 @@ def simulate(
         seed=scheme.seed,
         boundary=scheme.boundary,
     )
-    warn_of(run.status)
+    warn_of(run.status, bounded=True)
     return run
 
 

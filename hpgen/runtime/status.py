@@ -10,13 +10,17 @@ from hpgen.errors import StatusWarning
 RAW_STATUS = np.dtype([("time", "f8"), ("nonfinite_time", "f8"), ("kind", "i4"), ("variable", "i4")])
 """`hpgen_status` of the C header."""
 
-KINDS = ("ok", "negative", "overflow", "undefined", "absorbed", "reflected", "failed")
-_HARMLESS = np.isin(KINDS, ("ok", "absorbed", "reflected"))
+STATUS_BYTES = 100
+"""About what one point's status takes, raw and readable."""
+
+KINDS = ("ok", "negative", "overflow", "undefined", "absorbed", "reflected", "failed", "singular")
+HARMLESS = np.isin(KINDS, ("ok", "absorbed", "reflected"))
 _EVENTS = {
     "negative": "went negative",
     "overflow": "overflowed",
     "undefined": "became NaN",
     "failed": "defeated the solver",
+    "singular": "met a state with no Jacobian",
 }
 
 
@@ -30,7 +34,7 @@ def readable_status(raw: np.ndarray, variables: tuple[str, ...]) -> np.recarray:
         ("nonfinite_time", "f8"),
     ]
     status = np.empty(raw.shape, fields)
-    status["ok"], status["kind"] = _HARMLESS[raw["kind"]], np.array(KINDS)[raw["kind"]]
+    status["ok"], status["kind"] = HARMLESS[raw["kind"]], np.array(KINDS)[raw["kind"]]
     status["time"], status["nonfinite_time"] = raw["time"], raw["nonfinite_time"]
     status["variable"] = names[raw["variable"]]
     return status.view(np.recarray)
@@ -45,7 +49,7 @@ def summary(status: np.recarray) -> str:
             first = found[found["time"].argmin()]
             when = f"{first['variable']} at t = {first['time']:g}".strip()
             who = "the orbit" if status.size == 1 else f"{found.size:,} of {status.size:,} points"
-            parts.append(f"{who} {event} ({'first ' * (found.size > 1)}{when})")
+            parts.append(f"{who} {event}" + f" ({'first ' * (found.size > 1)}{when})" * (kind != "singular"))
     if later := np.isfinite(marked["nonfinite_time"][marked["kind"] == "negative"]).sum():
         parts.append(
             "it later stopped being finite"
@@ -55,11 +59,25 @@ def summary(status: np.recarray) -> str:
     return "; ".join(parts)
 
 
-def warn_of(status: np.recarray) -> None:
-    if status["ok"].all():
-        return
-    mend = ', or choose boundary="absorb" or "reflect"' if (status["kind"] == "negative").any() else ""
-    warnings.warn(f"{summary(status)}: see .status{mend}", StatusWarning, stacklevel=_users_level())
+def warn_of(status: np.recarray, *, bounded: bool = False) -> None:
+    """`bounded` says that the call has the argument `boundary`."""
+    if not status["ok"].all():
+        mend = ', or choose boundary="absorb" or "reflect"' * bool(
+            bounded and (status["kind"] == "negative").any()
+        )
+        warn(f"{summary(status)}: see .status{mend}")
+
+
+def warn_of_negatives(raw: np.ndarray) -> None:
+    """For a result that names divergence as an outcome."""
+    if count := int(((raw["kind"] == KINDS.index("negative")) & np.isnan(raw["nonfinite_time"])).sum()):
+        warn(
+            f"{count:,} of {raw.size:,} points went negative, and are classified as they ran on: see .status"
+        )
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, StatusWarning, stacklevel=_users_level())
 
 
 def _users_level() -> int:

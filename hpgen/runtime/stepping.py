@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from hpgen.errors import InputError
-from hpgen.native.library import Library, Recipe
+from hpgen.native.library import Recipe
 from hpgen.runtime.arguments import choice, number, whole_number
 from hpgen.runtime.batch import Batch, Chunk
 from hpgen.runtime.kernels import check, pointer
-from hpgen.runtime.memory import require_room
-from hpgen.runtime.scheduler import BLOCK, Control, Outputs
+from hpgen.runtime.scheduler import Control, Outputs
 from hpgen.runtime.status import RAW_STATUS
 
 DEFAULT_DT = 0.01
@@ -47,12 +46,6 @@ class Scheme:
         edge = None if boundary is None else choice("boundary", boundary, ("absorb", "reflect"))
         return cls(_method(batch, method), step, seed, edge)
 
-    def require_ring(self, batch: Batch, steps: int, threads: int) -> None:
-        slots = min(batch.longest_lag() / self.dt, steps) * (4 if self.method == "rk4" else 1)
-        lanes = min(threads * BLOCK, 8 if batch.size == 1 else batch.size + BLOCK)
-        size = 8.0 * slots * lanes * batch.kernels.description.delayed_variables
-        require_room("the ring buffers of the delays", size, "raise dt, shorten the lag or use fewer threads")
-
 
 def _method(batch: Batch, method: str | None) -> str:
     description = batch.kernels.description
@@ -81,9 +74,10 @@ def sample_arrays(points: int, variables: int, samples: int) -> Outputs:
 
 @dataclass(frozen=True)
 class Stepping:
-    """Work that stores every `every`-th state."""
+    """One stepping kernel, set up for a run. As work, it stores every `every`-th state."""
 
     recipe: Recipe
+    unit: str
     scheme: Scheme
     variables: int
     steps: int
@@ -93,13 +87,9 @@ class Stepping:
     def allocate(self, points: int) -> Outputs:
         return sample_arrays(points, self.variables, (self.steps - self.transient) // self.every + 1)
 
-    def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None:
+    def __call__(self, chunk: Chunk, outputs: Outputs, control: Control, **more: Any) -> None:
+        """`more` are further fields of `hpgen_run`, with arrays of doubles for its pointers."""
         library, (out, status) = self.recipe.library, outputs
-        run = self.c_run(library, chunk, status, control)
-        run.out, run.variable_stride = pointer(library, out), out.strides[1] // out.itemsize
-        check(library, getattr(library.lib, f"hpgen_{self.scheme.method}")(run))
-
-    def c_run(self, library: Library, chunk: Chunk, status: np.ndarray, control: Control) -> Any:
         fields = {
             "points": len(chunk.paths),
             "steps": self.steps,
@@ -108,11 +98,14 @@ class Stepping:
             "dt": self.scheme.dt,
             "seed": self.scheme.seed or 0,
             "boundary": _BOUNDARIES.index(self.scheme.boundary),
-            "parameters": pointer(library, chunk.parameters),
-            "initial": pointer(library, chunk.initial),
+            "parameters": chunk.parameters,
+            "initial": chunk.initial,
+            "out": out,
+            "variable_stride": out.strides[1] // out.itemsize,
             "paths": pointer(library, chunk.paths, "int64_t"),
             "status": pointer(library, status, "hpgen_status"),
             "done": pointer(library, control.done, "int64_t"),
             "stop": pointer(library, control.stop, "int32_t"),
-        }
-        return library.ffi.new("hpgen_run *", fields)
+        } | more
+        run = {key: pointer(library, v) if isinstance(v, np.ndarray) else v for key, v in fields.items()}
+        check(library, getattr(library.lib, f"hpgen_{self.unit}")(library.ffi.new("hpgen_run *", run)))

@@ -21,8 +21,8 @@ HP_INLINE hp_vec hp_between(hp_vec newer, hp_vec older, hp_vec fraction)
 /* The general case: lags that differ between lanes, or that reach back before time 0. */
 HP_CALLED void hp_recall_any(int n, const hp_ring *ring, const hp_block *block, int delay, int64_t step, hp_vec past[])
 {
-    const hp_lag *lag = &ring->lags[hp_delay_lag[delay]];
-    const int column = hp_delay_column[delay];
+    const hp_lag *lag = &ring->lags[hp_delay_lag(delay)];
+    const int column = hp_delay_column(delay);
     for (int u = 0; u < n; u++) {
         past[u] = hp_gather(n, ring, lag, column, u, 0);
         if (!lag->on_grid) past[u] = hp_between(past[u], hp_gather(n, ring, lag, column, u, 1), lag->fraction[u]);
@@ -38,10 +38,10 @@ HP_INLINE void hp_recall(const int n, hp_ring *ring, const hp_block *block, int6
     hp_ring_turn(ring);
     hp_vec *slots = ring->slots;
     HP_UNROLL for (int column = 0; column < HP_DELAYED; column++)
-        EACH slots[(ring->head * HP_DELAYED + column) * n + u] = STATE(hp_delayed_variable[column]);
+        EACH slots[(ring->head * HP_DELAYED + column) * n + u] = STATE(hp_delayed_variable(column));
     HP_UNROLL for (int delay = 0; delay < HP_DELAYS; delay++) {
-        const hp_lag *lag = &ring->lags[hp_delay_lag[delay]];
-        const int column = hp_delay_column[delay];
+        const hp_lag *lag = &ring->lags[hp_delay_lag(delay)];
+        const int column = hp_delay_column(delay);
         if (HP_RARELY(!lag->uniform || (double)step < lag->steps[0][0])) {
             hp_vec past[HP_BLOCK];
             hp_recall_any(n, ring, block, delay, step, past);

@@ -4,9 +4,11 @@
 
 #include "../allee.h"
 
+#ifndef HP_BLOCK
 #define HP_BLOCK 4
-#define HP_DELAYS 0
-#define HP_DELAYED 0
+#endif
+#define HP_MODEL_DELAYS 0
+#define HP_MODEL_DELAYED 0
 
 #include "lanes.h"
 

@@ -15,14 +15,13 @@ typedef struct {
     hp_lag lags[HPGEN_LAGS];
     hp_vec *slots;
     int64_t length, head;
-    double longest;
+    int64_t depth, size; /* vectors for each delayed variable in a slot; slots, with the spare ones */
 } hp_ring;
 
 /* Each slot holds `depth` vectors for each delayed variable; `spare` slots follow the ring itself. */
 HP_CALLED int hp_ring_start(hp_ring *ring, const hp_block *block, int n, int depth, int spare)
 {
     const hpgen_run *run = block->run;
-    ring->longest = 0;
     for (int u = 0; u < n; u++) {
         hp_vec lags[HPGEN_LAGS];
         model_lags(block->parameters[u], NULL, lags);
@@ -40,14 +39,14 @@ HP_CALLED int hp_ring_start(hp_ring *ring, const hp_block *block, int n, int dep
                 lag->on_grid &= steps == floor(steps);
                 /* A lag longer than the run reads the history alone, and needs no room. */
                 lag->whole[u * HP_WIDTH + k] = steps <= run->steps ? (int64_t)steps : 0;
-                ring->longest = fmax(ring->longest, steps);
             }
     }
     ring->length = 2, ring->head = 0;
     for (int l = 0; l < HPGEN_LAGS; l++)
         for (int lane = 0; lane < n * HP_WIDTH; lane++)
             if (ring->lags[l].whole[lane] + 2 > ring->length) ring->length = ring->lags[l].whole[lane] + 2;
-    ring->slots = hp_allocate((double)(ring->length + spare) * HP_DELAYED * depth * n * sizeof(hp_vec));
+    ring->depth = depth, ring->size = ring->length + spare;
+    ring->slots = hp_allocate((double)ring->size * HP_DELAYED * depth * n * sizeof(hp_vec));
     return ring->slots ? HPGEN_DONE : HPGEN_NO_MEMORY;
 }
 
@@ -61,12 +60,24 @@ HP_INLINE void hp_ring_turn(hp_ring *ring) { ring->head = ring->head + 1 < ring-
 /* The history of a delay's variable, at a time counted in steps. */
 HP_CALLED hp_vec hp_history(const hp_block *block, int delay, int u, hp_vec steps)
 {
+    const hpgen_run *run = block->run;
+    const int variable = hp_delayed_variable(hp_delay_column(delay));
     hp_inputs in[1];
     hp_state history;
-    in[0][HP_TIME] = steps * block->run->dt;
+    if (HP_TANGENTS && variable >= HPGEN_VARIABLES) return block->initial[u][variable];
+    if (run->history) {
+        const double *row = run->history + variable * (run->history_steps + 1);
+        for (int k = 0; k < HP_WIDTH; k++) {
+            const double place = fmin(fmax(steps[k] + run->history_steps, 0), run->history_steps);
+            const int64_t older = (int64_t)place;
+            steps[k] = older == place ? row[older] : row[older] + (place - older) * (row[older + 1] - row[older]);
+        }
+        return steps;
+    }
+    in[0][HP_TIME] = run->start + steps * run->dt;
     EACH_VARIABLE in[0][HP_STATE + i] = block->initial[u][i];
     model_history(block->parameters[u], in, history);
-    return history[hp_delayed_variable[hp_delay_column[delay]]];
+    return history[variable];
 }
 
 #endif

@@ -97,7 +97,7 @@ HP_CALLED void hp_store_cubics(int n, hp_cubics *past, double dt, hp_state start
     for (int u = 0; u < n; u++) {
         const hp_vec per_length = past->whole_step ? hp_all(1) : 1 / (past->to[u] - past->from[u]);
         for (int column = 0; column < HP_DELAYED; column++) {
-            const int i = hp_delayed_variable[column];
+            const int i = hp_delayed_variable(column);
             const hp_vec mean = (end[u][i] - start[u][i]) * per_length;
             const hp_vec early = dt * first[u][i] - mean, late = dt * last[u][i] - mean;
             const hp_vec cubic[4] = {start[u][i], dt * first[u][i], -(2 * early + late) * per_length,
@@ -140,8 +140,8 @@ HP_CALLED void hp_recall_stage(int n, const hp_cubics *past, const hp_block *blo
                                hp_vec values[][HP_DELAYS])
 {
     for (int delay = 0; delay < HP_DELAYS; delay++) {
-        const hp_lag *lag = &past->ring.lags[hp_delay_lag[delay]];
-        const int column = hp_delay_column[delay];
+        const hp_lag *lag = &past->ring.lags[hp_delay_lag(delay)];
+        const int column = hp_delay_column(delay);
         int64_t slot = 0;
         double within = 0;
         for (int u = 0; u < n; u++) {
@@ -171,8 +171,8 @@ HP_CALLED void hp_recall_stage(int n, const hp_cubics *past, const hp_block *blo
 HP_INLINE void hp_use_past(const int n, const hp_cubics *past, hp_vec values[][HP_DELAYS], hp_inputs in[])
 {
     HP_UNROLL for (int delay = 0; delay < HP_DELAYS; delay++)
-        EACH PAST(delay) = hp_select(hp_equal(past->ring.lags[hp_delay_lag[delay]].steps[u], hp_all(0)),
-                                     STATE(hp_delayed_variable[hp_delay_column[delay]]), values[u][delay]);
+        EACH PAST(delay) = hp_select(hp_equal(past->ring.lags[hp_delay_lag(delay)].steps[u], hp_all(0)),
+                                     STATE(hp_delayed_variable(hp_delay_column(delay))), values[u][delay]);
 }
 
 #endif

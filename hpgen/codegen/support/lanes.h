@@ -12,10 +12,19 @@
 #define HP_STRETCH 32
 #define EACH_VARIABLE HP_UNROLL for (int i = 0; i < HPGEN_VARIABLES; i++)
 
+/* A kernel may carry tangent vectors. Each follows the model's own variables, with delayed values of its own. */
+#ifndef HP_TANGENTS
+#define HP_TANGENTS 0
+#endif
+#define HP_STATES (HPGEN_VARIABLES * (1 + HP_TANGENTS))
+#define HP_DELAYS (HP_MODEL_DELAYS * (1 + HP_TANGENTS))
+#define HP_DELAYED (HP_MODEL_DELAYED * (1 + HP_TANGENTS))
+#define EACH_STATE HP_UNROLL for (int i = 0; i < HP_STATES; i++)
+
 /* The inputs of a formula, in one array for each vector. */
 #define HP_TIME 0
 #define HP_STATE 1
-#define HP_PAST (HP_STATE + HPGEN_VARIABLES)
+#define HP_PAST (HP_STATE + HP_STATES)
 #define HP_NOISE (HP_PAST + HP_DELAYS)
 #define HP_INPUTS (HP_NOISE + HPGEN_NOISES)
 #define TIME in[u][HP_TIME]
@@ -27,7 +36,7 @@
 #define FIXED(i) fixed[u][i]
 
 typedef hp_vec hp_inputs[HP_INPUTS];
-typedef hp_vec hp_state[HPGEN_VARIABLES];
+typedef hp_vec hp_state[HP_STATES];
 typedef hp_vec hp_parameters[HPGEN_PARAMETERS + 1];
 
 /* Zeroed memory, aligned for vectors. Not every C library has aligned_alloc. */

@@ -1,4 +1,4 @@
-/* What every stepping kernel keeps for its block of points, and how its samples reach the output. */
+/* What every stepping kernel keeps for its block of points. */
 #ifndef HP_RUN_H
 #define HP_RUN_H
 
@@ -33,31 +33,7 @@ HP_CALLED void hp_block_start(hp_block *block, const hpgen_run *run, int64_t fir
     }
 }
 
-/* Samples lie with their lanes together, and the output with its times together. */
-HP_CALLED void hp_write_samples(hp_block *block, int held)
-{
-    const hpgen_run *run = block->run;
-    const int64_t times = (run->steps - run->transient) / run->every + 1;
-    for (int i = 0; i < HPGEN_VARIABLES; i++)
-        for (int u = 0; u * HP_WIDTH < block->count; u++) {
-            double *rows = run->out + i * run->variable_stride + (block->first + u * HP_WIDTH) * times + block->written;
-            const int lanes = block->count - u * HP_WIDTH < HP_WIDTH ? block->count - u * HP_WIDTH : HP_WIDTH;
-            int k = 0;
-            for (; lanes == HP_WIDTH && k + HP_WIDTH <= held; k += HP_WIDTH) {
-                hp_vec square[HP_WIDTH];
-                HP_UNROLL for (int j = 0; j < HP_WIDTH; j++) square[j] = block->samples[u][i][k + j];
-                hp_transpose(square);
-                HP_UNROLL for (int lane = 0; lane < HP_WIDTH; lane++) {
-                    memcpy(&rows[lane * times + k], &square[lane], sizeof(hp_vec));
-                    /* There are too many rows for the processor to foresee. */
-                    __builtin_prefetch((void *)((uintptr_t)&rows[lane * times + k] + 8 * HP_STRETCH), 1, 2);
-                }
-            }
-            for (int lane = 0; lane < lanes; lane++)
-                for (int j = k; j < held; j++) rows[lane * times + j] = block->samples[u][i][j][lane];
-        }
-    block->written += held;
-}
+HP_INLINE int64_t hp_samples(const hpgen_run *run) { return (run->steps - run->transient) / run->every + 1; }
 
 /* Reports progress, and says whether the caller wants the run to stop. */
 HP_INLINE int hp_interrupted(const hp_block *block, int64_t steps)

@@ -1,0 +1,63 @@
+"""The record of an orbit diagram."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from hpgen.results.base import ByVariable, FilePath, Result
+from hpgen.results.tables import Column, Table, status_notes, unused
+from hpgen.runtime.arguments import Floats
+from hpgen.runtime.description import Description
+from hpgen.runtime.status import summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OrbitDiagram(Result, ByVariable):
+    """`diagram[name]` is shaped (values, keep), after any axis of starts, or of up and down."""
+
+    model: Description
+    parameter: str
+    values: Floats
+    points: dict[str, Floats]
+    status: np.recarray
+    params: dict[str, Floats]
+    starts: dict[str, Floats]
+    follow: str | None
+    seed: int | None
+
+    def _by_variable(self) -> dict[str, Floats]:
+        return self.points
+
+    def __repr__(self) -> str:
+        what = "states" if self.model.discrete else "maxima" + " without the noise" * bool(self.model.noise)
+        shape = next(iter(self.points.values())).shape
+        span = f"{self.parameter} from {self.values.min():g} to {self.values.max():g}"
+        trouble = summary(self.status) or "all ok"
+        return f"<OrbitDiagram of {self.model.name}: {what} shaped {shape}; {span}; {trouble}>"
+
+    def plot(self, path: FilePath | None = None, *, variables: Sequence[str] | None = None) -> "Figure":
+        """One panel for each variable, or for those named."""
+        from hpgen.plots.orbit_diagram import plot_orbit_diagram
+
+        chosen = [variables] if isinstance(variables, str) else variables or self.points
+        return plot_orbit_diagram(self, {name: self[name] for name in chosen}, path)
+
+    def _table(self) -> Table:
+        taken, shape = {self.parameter, *self.points}, next(iter(self.points.values())).shape
+        swept = f"{self.parameter}(0)" if self.parameter in self.points else self.parameter
+        lead = [unused("direction" if self.follow else "start", taken)] * (len(shape) - 2)
+        axes = dict(zip([*lead, swept, unused("point", taken)], shape, strict=True))
+        coordinates: dict[str, Column] = {}
+        if lead and self.follow:
+            coordinates[lead[0]] = (tuple(lead), np.array(["up", "down"]))
+        for name, values in self.starts.items():
+            coordinates[f"{name}(0)"] = (tuple(lead), np.broadcast_to(values, shape[:1]))
+        coordinates[swept] = ((swept,), self.values)
+        data: dict[str, Column] = {name: (tuple(axes), array) for name, array in self.points.items()}
+        notes = status_notes(self.status, tuple(axes)[:-1], taken)
+        return Table(axes, coordinates, data, notes, {"model": self.model.name}, not self.status["ok"].all())

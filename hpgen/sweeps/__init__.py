@@ -1,0 +1,1 @@
+"""Analyses that run many orbits, each on a kernel of its own."""

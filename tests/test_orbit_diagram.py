@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+from helpers import a_flow, a_map, model, real
+
+import hpgen
+
+
+def test_a_map_keeps_the_states_after_its_transient():
+    rates = np.linspace(1, 3.5, 70)
+    diagram = model("allee").orbit_diagram("r", rates, transient=300, keep=50)
+    assert (diagram.values == rates).all()
+    assert (diagram["P"] == model("allee").simulate(350, params={"r": rates})["P"][:, -50:]).all()
+
+
+def test_the_two_cycle_of_the_logistic_map_over_the_specs_range():
+    diagram = model("logistic").orbit_diagram("r")
+    inside = (diagram.values > 3.05) & (diagram.values < 3.4)
+    r = diagram.values[inside]
+    assert (diagram.values[0], diagram.values[-1]) == (2.5, 4)
+    np.testing.assert_allclose(
+        diagram["x"][inside].max(axis=1), (r + 1 + np.sqrt((r + 1) * (r - 3))) / (2 * r)
+    )
+
+
+def test_maxima_of_a_flow():
+    """The Hopf normal form has a cycle of radius sqrt(mu)."""
+    equations = {"x": "(mu - x^2 - y^2)*x - 7*y", "y": "(mu - x^2 - y^2)*y + 7*x"}
+    hopf, mu = a_flow({"x": real(0.1), "y": real(0)}, equations, {"mu": 1}), np.array([-1, 0.25, 1, 4])
+    diagram = hopf.orbit_diagram("mu", mu, transient=100, keep=20, dt=0.005)
+    np.testing.assert_allclose(diagram["x"], np.sqrt(np.maximum(mu, 0))[:, None] * np.ones(20), atol=2e-7)
+    short = hopf.orbit_diagram("mu", [1], transient=100, keep=20, until=109)["y"][0]
+    assert np.isfinite(short).sum() == 10
+
+
+def test_a_flow_that_does_not_oscillate_shows_its_last_value():
+    diagram = a_flow({"x": 0.1}, {"x": "x*(K - x)"}, {"K": 1}).orbit_diagram("K", [1, 2], keep=3)
+    np.testing.assert_allclose(diagram["x"], [[1] * 3, [2] * 3])
+
+
+def test_a_delay_equation_starts_to_cycle_at_its_hopf_point():
+    maxima = model("mackey_glass").orbit_diagram("tau", [0.45, 0.49], transient=2000, keep=5)["x"]
+    assert maxima[0] == pytest.approx(1, abs=1e-9)
+    assert (maxima[1] > 1.03).all()
+    assert np.ptp(maxima[1]) < 1e-7
+
+
+def test_several_starts():
+    diagram = model("allee").orbit_diagram("r", [1.5, 2], keep=4, initial={"H": [0.05, 5]}, boundary="absorb")
+    assert diagram["H"].shape == (2, 2, 4)
+    assert diagram["H"][:, 1, -1] == pytest.approx([0, 7.226990957878952])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: a_map({"x": real(-1)}, {"x": "x + (h + x - x^3)/4"}, {"h": 1}),
+        lambda: a_map({"x": real(-1)}, {"x": "x + (h + x(t - 3) - x^3)/4"}, {"h": 1}),
+        lambda: a_flow({"x": real(-1)}, {"x": "h + x - x^3"}, {"h": 1}),
+        lambda: a_flow({"x": real(-1, history=-1)}, {"x": "h + x(t - 0.5) - x^3"}, {"h": 1}),
+    ],
+)
+def test_following_shows_hysteresis(make):
+    """The folds lie at h = ±2/sqrt(27) = ±0.385."""
+    h = np.linspace(-0.6, 0.6, 25)
+    up, down = make().orbit_diagram("h", h, transient=400, keep=2, follow="both")["x"][..., -1]
+    assert ((up > 0) == (h > 0.385)).all()
+    assert ((down > 0) == (h > -0.385)).all()
+    np.testing.assert_allclose(h + up - up**3, 0, atol=1e-8)
+
+
+def test_following_leaves_an_equilibrium_that_has_become_unstable():
+    ricker = a_map({"x": 0.5}, {"x": "x*exp(r*(1 - x))"}, {"r": 1})
+    assert np.ptp(ricker.orbit_diagram("r", [1, 2.3], follow="up")["x"], axis=1) == pytest.approx(
+        [0, 1.18], abs=0.01
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "options", "message"),
+    [
+        (("rr", [1]), {}, "did you mean r"),
+        (("K",), {}, "no `range`"),
+        (("r", [[1]]), {}, "list of numbers"),
+        (("r", [1]), {"params": {"r": 2}}, "is swept"),
+        (("r", [1]), {"follow": "upp"}, "did you mean up"),
+        (("r", np.ones(10**6)), {"keep": 10**7}, "GB"),
+    ],
+)
+def test_bad_arguments(arguments, options, message):
+    with pytest.raises(hpgen.InputError, match=message):
+        model("allee").orbit_diagram(*arguments, **options)
