@@ -19,6 +19,8 @@ lint: .venv/installed
 bench: .venv/installed
 	$(BIN)/python -m pip install --quiet -e '.[bench]'
 	$(BIN)/python benchmarks/simulate.py
+	$(BIN)/python benchmarks/sweeps.py
+	$(BIN)/python benchmarks/footprint.py
 	$(BIN)/python benchmarks/waiting.py
 
 .venv/installed: pyproject.toml

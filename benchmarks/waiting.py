@@ -1,6 +1,6 @@
-"""How long a user waits, each in a new process with an empty cache: python benchmarks/waiting.py
+"""How long a user waits, each time in a new process: python benchmarks/waiting.py
 
-The peer is `import numpy` in the same run.
+The peer of a wait is `import numpy` in the same run.
 """
 
 import json
@@ -11,7 +11,8 @@ import tempfile
 import time
 from pathlib import Path
 
-ROOT = Path(__file__).parents[1]
+from machine import ROOT, print_head, print_row
+
 SEEDS = ("allee", "beddington", "refuge", "stocking_ricker", "hyperparasitism_noise", "hyperparasitism_delay")
 
 
@@ -71,9 +72,9 @@ def main():
                 for s in SEEDS
             ),
         }
-    print("| wait | seconds | times `import numpy` |\n| --- | --- | --- |")
+    print_head("wait", "seconds", "times `import numpy`")
     for label, taken in rows.items():
-        print(f"| {label} | {taken:.2f} | {taken / peer:.1f} |")
+        print_row(label, f"{taken:.2f}", f"{taken / peer:.1f}")
 
 
 if __name__ == "__main__":

@@ -79,12 +79,12 @@ def test_a_delay_equation_at_rest(method):
     lags = np.array([0.003, 0.25, 1, 2.337])
     coarse, fine = (
         linear.lyapunov(4000, dt=dt, params={"tau": lags}, method=method).exponents[:, 0]
-        for dt in (0.02, 0.01)
+        for dt in (0.01, 0.005)
     )
     # Richardson's rule removes Euler's own error of first order.
     np.testing.assert_allclose(2 * fine - coarse, lambertw(-lags).real / lags, atol=6e-4)
     assert [
-        linear.lyapunov(4000, params={"tau": lag}, method=method).exponents[0] for lag in lags
+        linear.lyapunov(4000, dt=0.005, params={"tau": lag}, method=method).exponents[0] for lag in lags
     ] == fine.tolist()
 
 

@@ -107,7 +107,7 @@ class CSource:
             noisy=noisy,
             tangents=tangents,
             products=products,
-            block=self._model["block"] if tangents * len(spec.state) <= 9 else 1,
+            block=min(2, self._model["block"]) if tangents * len(spec.state) <= 9 else 1,
         )
 
     def _jacobian(self) -> Routine:

@@ -35,6 +35,8 @@ class Lowering:
         self.graph, self.inputs, self.careful = graph, inputs, careful
         self.varying = frozenset(symbol for symbol, node in inputs.items() if node.varying)
         self.nodes: dict[sp.Expr, Node] = {}
+        self.by_reciprocals = False
+        """Whether to share one reciprocal of each divisor that keeps clear of 0, at the cost of a rounding."""
 
     def __call__(self, expression: sp.Expr) -> Node:
         if expression not in self.nodes:
@@ -197,9 +199,13 @@ class Lowering:
         """y z/(a z + y) as y (z/(a z + y)): dividing like by like keeps tiny densities from underflowing."""
         above: list[tuple[frozenset[sp.Symbol], Node]] = []
         below: list[tuple[frozenset[sp.Symbol], Node]] = []
+        shared: list[Node] = []
         divides = any(factor.is_Pow and _is_multiplied(factor.exp) and factor.exp < 0 for factor in factors)
         for factor in factors:
-            if factor.is_Pow and _is_multiplied(factor.exp) and symbols_of(factor):
+            if self.by_reciprocals and self._has_safe_reciprocal(factor):
+                reciprocal = self.graph.apply("div", self.graph.constant(1.0), self(factor.base))
+                shared += [reciprocal] * int(-factor.exp)
+            elif factor.is_Pow and _is_multiplied(factor.exp) and symbols_of(factor):
                 side = below if factor.exp < 0 else above
                 side += [
                     (symbols_of(factor), node) for node in self._powers(factor.base, abs(factor.exp), divides)
@@ -213,7 +219,15 @@ class Lowering:
                 range(len(above)), key=lambda k: (not above[k][0].isdisjoint(symbols), -above[k][1].ready)
             )
             above[best] = above[best][0], self.graph.apply("div", above[best][1], divisor)
-        return [node for _, node in above]
+        nodes = [node for _, node in above]
+        for reciprocal in shared:
+            # A large density meets a reciprocal before it meets another density.
+            nodes = [*nodes[1:], self.graph.apply("mul", nodes[0], reciprocal)] if nodes else [reciprocal]
+        return nodes
+
+    def _has_safe_reciprocal(self, factor: sp.Expr) -> bool:
+        divisor = factor.is_Pow and factor.exp in (-1, -2, -3) and factor.base.is_Add and self._varies(factor)
+        return bool(divisor) and any(term.is_number for term in factor.base.args)
 
     def _powers(self, base: sp.Expr, exponent: sp.Rational, apart: bool) -> list[Node]:
         """Factors whose product is the power, by repeated squaring."""

@@ -43,9 +43,14 @@ class RoutineWriter:
         return Routine(name, len(roots), printer.assignments(roots, labels, "out[{}]"))
 
     def hot(self, name: str, formulas: Sequence[sp.Expr], labels: Sequence[str]) -> Routine:
+        """Formulas beyond one for each variable are derivatives, which divide often by the same sums."""
         quick, thorough = self._lowerings(False, True)
         stable = [self.stabilise(formula) for formula in formulas]
-        fast, careful = [quick(item) for item in stable], [thorough(item) for item in stable]
+        fast, careful = [], []
+        for index, item in enumerate(stable):
+            quick.by_reciprocals = thorough.by_reciprocals = index >= len(self.spec.state)
+            fast.append(quick(item))
+            careful.append(thorough(item))
         notes = self._notes(thorough, quick)
         fixed: dict[Node, int] = {}
 

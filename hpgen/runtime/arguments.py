@@ -128,7 +128,8 @@ def common_shape(arrays: Mapping[str, Floats]) -> tuple[int, ...]:
 
 def rows(arrays: Sequence[Floats], shape: tuple[int, ...], points: np.ndarray) -> Floats:
     """These points of the broadcast arrays, one array to a column."""
-    table = np.tile([array.flat[0] for array in arrays], (len(points), 1)).astype(float, copy=False)
+    table = np.empty((len(points), len(arrays)))
+    table[:] = [array.flat[0] for array in arrays]
     if any(array.size > 1 for array in arrays):
         places = np.unravel_index(points, shape)
         for column, array in enumerate(arrays):

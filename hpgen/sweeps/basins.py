@@ -94,12 +94,12 @@ class _Search:
                 self.events = events
             else:
                 self.events[points] = events
-            self._sort(points, out.swapaxes(0, 1))
+            self._sort(points, out.T.copy())
         return self.found
 
     def _sort(self, points: np.ndarray, samples: Floats) -> None:
         own = np.full(len(points), UNDECIDED, np.int16)
-        own[~(abs(samples[..., -1]) < _FAR * self.sizes[:, None]).all(axis=0)] = 0
+        own[~(abs(samples[-1]) < _FAR * self.sizes[:, None]).all(axis=0)] = 0
 
         def match(label: int, cloud: Cloud) -> None:
             members = cloud.holds(samples, self.request.resources.threads)
@@ -137,7 +137,7 @@ class _Search:
             or not (abs(orbit) < _FAR * self.sizes).all()
         ):
             return 0
-        tail = orbit[len(orbit) // 2 :: max(1, len(orbit) // 64)].T[:, None, :]
+        tail = orbit[len(orbit) // 2 :: max(1, len(orbit) // 64)][..., None]
         for label, cloud in self.clouds:
             if len(cloud.holds(tail, 1)):
                 return label

@@ -36,35 +36,32 @@ class Cloud:
         return KDTree(self.states / self.scale, balanced_tree=False, compact_nodes=True)
 
     def holds(self, samples: Floats, threads: int) -> np.ndarray:
-        """Which orbits lie on it at every sample. `samples` is shaped (variables, orbits, samples)."""
+        """Which orbits lie on it at every sample. `samples` is shaped (samples, variables, orbits)."""
         margin = self.reach * self.scale
-        near = np.ones(samples.shape[1], bool)
-        for values, low, high in zip(
-            samples[..., -1], self.states.min(axis=0) - margin, self.states.max(axis=0) + margin, strict=True
-        ):
-            near &= (low <= values) & (values <= high)
-        chosen = np.flatnonzero(near)
-        for values in samples[self.absent]:
+        near = _within(samples, self.states.min(axis=0) - margin, self.states.max(axis=0) + margin)
+        for k in np.flatnonzero(self.absent):
             # A rare species that is recovering only passes by.
-            chosen = chosen[abs(values[chosen, -1]) <= abs(values[chosen, 0]) + 1e-300]
-        for k in range(samples.shape[2]):
-            chosen = chosen[self._touches(samples[:, chosen, k], threads)]
+            near &= abs(samples[-1, k]) <= abs(samples[0, k]) + 1e-300
+        chosen = np.flatnonzero(near)
+        for sample in samples if len(self.states) > 1 else ():
+            states = sample.take(chosen, axis=1)
+            if len(self.states) <= _COMPARED_DIRECTLY:
+                hits = np.logical_or.reduce(
+                    [_within(states[None], s - margin, s + margin) for s in self.states]
+                )
+            else:
+                # Any neighbour within reach will do, so the search need not find the nearest.
+                search = {"p": np.inf, "eps": 1, "distance_upper_bound": 2 * self.reach, "workers": threads}
+                hits = np.isfinite(self._tree.query(states.T / self.scale, **search)[0])
+            chosen = chosen[hits]
         return chosen
-
-    def _touches(self, states: Floats, threads: int) -> np.ndarray:
-        scaled = states / self.scale[:, None]
-        if len(self.states) > _COMPARED_DIRECTLY:
-            finite = np.nan_to_num(scaled.T, nan=1e300, posinf=1e300, neginf=-1e300)
-            # Any neighbour within reach will do, so the search need not find the nearest.
-            found = self._tree.query(
-                finite, p=np.inf, eps=1, distance_upper_bound=2 * self.reach, workers=threads
-            )
-            return np.isfinite(found[0])
-        gaps = (abs(scaled - state[:, None]).max(axis=0) for state in self.states / self.scale)
-        return np.logical_or.reduce([gap <= self.reach for gap in gaps])
 
     def is_same(self, other: "Cloud", circling: bool) -> bool:
         """An orbit on a circle that nearly locks leaves gaps, which the same circle's other orbits fill."""
         slack = _GAP * np.ptp(self.states / self.scale, axis=0).max() * circling
         distances = self._tree.query(other.states[:500] / self.scale, p=np.inf)[0]
         return bool((distances <= self.reach).mean() > 0.5 or (distances <= slack).all())
+
+
+def _within(samples: Floats, low: Floats, high: Floats) -> np.ndarray:
+    return ((samples >= low[:, None]) & (samples <= high[:, None])).all(axis=(0, 1))

@@ -208,6 +208,18 @@ HP_CALLED void hp_tangents_start(hp_tangents *tangents, hp_block *block, int n, 
     memcpy(block->initial, x, sizeof x);
 }
 
+/* A lone vector needs only scaling, which is exact, so it can wait until some lane's size is far from 1. */
+HP_INLINE int hp_has_drifted(const int n, hp_state x[])
+{
+    hp_mask far = {0};
+    EACH {
+        hp_vec square = x[u][HP_OF(0, 0)] * x[u][HP_OF(0, 0)];
+        EACH_VARIABLE if (i) square = hp_fma(x[u][HP_OF(0, i)], x[u][HP_OF(0, i)], square);
+        far |= hp_less(square, hp_all(0x1p-128)) | hp_less(hp_all(0x1p128), square);
+    }
+    return hp_any(far);
+}
+
 /* `step` steps are done. The copies let the caller keep its own array in registers. */
 HP_INLINE void hp_tangents_step(const int n, hp_tangents *tangents, int64_t step, hp_state x[])
 {
@@ -216,7 +228,8 @@ HP_INLINE void hp_tangents_step(const int n, hp_tangents *tangents, int64_t step
     if (!checking && step & (tangents->shortest - 1)) return;
 #else
     if (!HP_RARELY(checking)) {
-        if (HPGEN_DISCRETE || step % HP_FLOW_STEPS == 0) hp_renormalise(n, tangents, step, x);
+        if (HP_TANGENTS == 1 ? HP_RARELY(hp_has_drifted(n, x)) : HPGEN_DISCRETE || step % HP_FLOW_STEPS == 0)
+            hp_renormalise(n, tangents, step, x);
         return;
     }
 #endif

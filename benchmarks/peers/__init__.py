@@ -1,0 +1,1 @@
+"""The benchmarks' work, as careful users of other tools would write it."""
