@@ -24,9 +24,8 @@ def describe(*packages):
         (line.split(": ")[1] for line in lines if line.startswith("model name")), platform.processor()
     )
     versions = ", ".join(f"{package} {version(package)}" for package in packages)
-    print(
-        f"{name}, {usable_cores()} cores, {instruction_set()}; Python {platform.python_version()}, {versions}\n"
-    )
+    print(f"{name}, {usable_cores()} cores, {instruction_set()}")
+    print(f"Python {platform.python_version()}, {versions}\n")
 
 
 def best_seconds(calls, rounds):

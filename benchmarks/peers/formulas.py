@@ -1,4 +1,4 @@
-"""The models' arithmetic, once for all peers, with shared terms and hoisted reciprocals. `xp` is numpy or JAX's."""
+"""The models' arithmetic, once for all peers, with shared terms and hoisted reciprocals."""
 
 PER_K, AT, ATH = 1 / 22.47, 1.5 * 0.5, 1.5 * 0.3
 START = 10.0, 3.0

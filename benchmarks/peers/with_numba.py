@@ -1,4 +1,4 @@
-"""Numba with fastmath on all cores. `WIDTH` orbits advance together, so that the processor can overlap them."""
+"""Numba with fastmath on all cores. `width` orbits advance together, for the processor to overlap."""
 
 from concurrent.futures import ThreadPoolExecutor
 

@@ -36,7 +36,7 @@ class Lowering:
         self.varying = frozenset(symbol for symbol, node in inputs.items() if node.varying)
         self.nodes: dict[sp.Expr, Node] = {}
         self.by_reciprocals = False
-        """Whether to share one reciprocal of each divisor that keeps clear of 0, at the cost of a rounding."""
+        """Whether to share one reciprocal of each divisor that keeps clear of 0, for one more rounding."""
 
     def __call__(self, expression: sp.Expr) -> Node:
         if expression not in self.nodes:

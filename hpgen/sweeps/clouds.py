@@ -64,4 +64,4 @@ class Cloud:
 
 
 def _within(samples: Floats, low: Floats, high: Floats) -> np.ndarray:
-    return ((samples >= low[:, None]) & (samples <= high[:, None])).all(axis=(0, 1))
+    return np.asarray(((samples >= low[:, None]) & (samples <= high[:, None])).all(axis=(0, 1)))
