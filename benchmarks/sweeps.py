@@ -37,9 +37,8 @@ class Hpgen:
 
     def basins(self, hosts, parasitoids, steps):
         found = self.models["allee"].basins({"H": hosts, "P": parasitoids}, until=steps, threads=self.threads)
-        return np.array([item.kind != "diverged" and not item.extinct for item in found.attractors])[
-            found.labels
-        ]
+        lasting = [np.nan if item.kind == "diverged" else not item.extinct for item in found.attractors]
+        return np.array(lasting)[found.labels]
 
     def ensemble(self, paths, steps, every, which=0):
         found = self.noisy[which].ensemble(steps * DT, paths=paths, every=every, seed=1, threads=self.threads)
@@ -60,8 +59,8 @@ WORK = (
     (
         "orbit diagram",
         "diagram",
-        (np.linspace(0.5, 3.2, 8192), 1.5, 2000, 200),
-        8192 * 2200,
+        (np.linspace(0.5, 3.2, 16384), 1.5, 4000, 200),
+        16384 * 4200,
         mostly_close(0.75, rtol=1e-6),
     ),
     (
@@ -76,7 +75,7 @@ WORK = (
         "basins",
         (np.linspace(0.01, 12, 512), np.linspace(0.01, 60, 512), 500),
         512**2 * 500,
-        mostly_close(0.999),
+        mostly_close(0.996),  # 0.3% of the starts become undefined, which fastmath cannot see.
     ),
     ("ensemble with delay", "ensemble", (PATHS, STEPS, EVERY), PATHS * STEPS, mostly_close(1, rtol=0.06)),
     (

@@ -111,6 +111,9 @@ def _swap_in(folder: Path, files: dict[str, bytes], figures: dict[str, bytes]) -
             shutil.copytree(folder, fresh, symlinks=True, ignore=shutil.ignore_patterns("__pycache__"))
         if _content(fresh / "report.tex") != files["report.tex"]:
             (fresh / "report.pdf").unlink(missing_ok=True)
+        for stale in fresh.glob("report-branches-*.pdf"):
+            if stale.stem.rpartition("-")[2].isdigit():
+                stale.unlink()
         for name in sorted((ours.keys() | files.keys()) - {MANIFEST}):
             _clear(fresh, name, ours.get(name), files.get(name))
         for name, content in (files | figures).items():

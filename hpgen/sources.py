@@ -103,10 +103,10 @@ class Sources:
         """The LaTeX, and the figures by the names that it gives them."""
 
         def write() -> tuple[str, dict[str, str]]:
-            from hpgen.report.whole import FIGURE, Report
+            from hpgen.report.whole import Report
 
             report = Report(model)
-            return report.tex(), {FIGURE: report.figure().hex()}
+            return report.tex(), {name: content.hex() for name, content in report.figures().items()}
 
         tex, figures = self._piece("report", write)
         return tex, {name: bytes.fromhex(content) for name, content in figures.items()}

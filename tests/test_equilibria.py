@@ -198,3 +198,30 @@ def test_the_command_line():
     assert result["equilibria"][1]["eigenvalues"][0] == pytest.approx([-1.06, 0], abs=0.005)
     assert done.stderr.startswith("Proved")
     assert cli("equilibria", spec_path("allee"), "--set", "r=1:2:3").returncode == 2
+
+
+@pytest.mark.parametrize("theta", [0.2, 0.73, 1, 2.5])
+def test_a_power_below_one_leaves_the_origin_smooth(theta):
+    origin = model("theta_ricker").equilibria(params={"theta": theta})[0]
+    assert origin.eigenvalues.tolist() == pytest.approx([np.exp(1.2), 0])
+    grazed = a_flow({"x": 1}, {"x": "x*(1 - (x/3)^theta - 1/(4 + x))"}, {"theta": 2})
+    assert grazed.jacobian([0], params={"theta": theta}).tolist() == [[0.75]]
+
+
+@pytest.mark.parametrize(
+    "escape", ["(1 - exp(-a*P))/(a*P)", "log(1 + a*P)/(a*P)", "(1 - (1 + 2*a*P)^-0.5)/(a*P)"]
+)
+def test_the_proof_passes_a_removable_zero(escape):
+    equations = {"H": f"2*H*{escape}", "P": f"H*(1 - {escape})"}
+    found = a_map({"H": 5, "P": 2}, equations, {"a": 0.3}).equilibria()
+    assert found.complete
+    assert found[0].eigenvalues.tolist() == [2, 0]
+    host, parasitoid = found[1].state.values()
+    assert (len(found), host) == (2, pytest.approx(2 * parasitoid))
+
+
+def test_a_conserved_total_is_named_as_a_line():
+    equations = {"S": "R/5 - 2*S*I/(S + I + R)", "I": "2*S*I/(S + I + R) - I", "R": "I - R/5"}
+    found = a_flow({"S": 9, "I": 1, "R": 0}, equations).equilibria()
+    assert found.undecided
+    assert all("line" in region.reason for region in found.undecided)

@@ -20,7 +20,7 @@ def typeset(source, folder):
     """The text of the PDF."""
     need("pdflatex", "pdftotext")
     tex = hpgen.build(source, folder) / "report.tex"
-    log = make_pdf(tex, ["report-figure.pdf"])
+    log = make_pdf(tex, [path.name for path in tex.parent.glob("report-*.pdf")])
     assert [found for found in re.findall(r"Overfull \\hbox \(([\d.]+)pt.*", log) if float(found) > 10] == []
     assert not re.search("undefined|Missing character|multiply.defined", log)
     return " ".join(subprocess.check_output(["pdftotext", tex.with_suffix(".pdf"), "-"], text=True).split())

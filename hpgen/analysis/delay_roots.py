@@ -13,13 +13,13 @@ from hpgen.runtime.arguments import Floats
 
 _SPARE_NODES = 20
 _LARGEST_MATRIX = 3000
-_KEPT = 10
+_KEPT, _KEPT_STABLE = 10, 4
 
 
 def rightmost_roots(matrices: Floats, lags: Floats) -> np.ndarray:
     """Every root that is not in the left half-plane, and the next few. `lags` starts with that of J, 0."""
     size, longest = matrices.shape[1], lags.max()
-    nodes = math.ceil(0.75 * _reach(matrices) * longest) + _SPARE_NODES
+    nodes = math.ceil(0.75 * reach(matrices) * longest) + _SPARE_NODES
     delayed = np.flatnonzero(matrices[1:].any(axis=(0, 1)))
     if size + nodes * len(delayed) > _LARGEST_MATRIX:
         raise InputError(
@@ -27,17 +27,19 @@ def rightmost_roots(matrices: Floats, lags: Floats) -> np.ndarray:
         )
     guesses = np.linalg.eigvals(_generator(matrices, lags, delayed, nodes))
     guesses = guesses[(guesses.imag >= 0) & (guesses.real * longest > -600)]
-    roots: list[complex] = []
+    guesses = guesses[np.argsort(-guesses.real)]
+    # Each guess stands for itself and its conjugate.
+    before = np.cumsum(1 + (guesses.imag > 0)) - 1 - (guesses.imag > 0)
+    outside = (1 + (guesses.imag > 0))[guesses.real >= -1e-6 * abs(guesses)].sum()
+    guesses = guesses[before < max(_KEPT, size, outside + _KEPT_STABLE)]
     with np.errstate(all="ignore"):
-        for guess in guesses[np.argsort(-guesses.real)]:
-            if len(roots) >= max(_KEPT, size) and guess.real < -1e-6 * abs(guess):
-                break
-            if (root := _polished(matrices, lags, complex(guess))) is not None:
-                roots += [root, root.conjugate()] if guess.imag else [complex(root.real)]
-    return np.array(roots)
+        roots = _polished(matrices, lags, guesses.astype(complex))
+    roots, paired = np.where(guesses.imag, roots, roots.real), (guesses.imag > 0)
+    roots = np.r_[roots, roots[paired].conj()]
+    return roots[np.isfinite(roots)]
 
 
-def _reach(matrices: Floats) -> float:
+def reach(matrices: Floats) -> float:
     """No root with Re s >= 0 is larger, by the Perron root of the entries' sizes."""
     damping = np.maximum(-np.diag(matrices[0]), 0)
     sizes = abs(matrices[0] + np.diag(damping)) + abs(matrices[1:]).sum(axis=0)
@@ -68,20 +70,19 @@ def _generator(matrices: Floats, lags: Floats, delayed: np.ndarray, nodes: int) 
     return generator
 
 
-def _polished(matrices: Floats, lags: Floats, guess: complex) -> complex | None:
-    """None for an eigenvalue of the collocation that is no root."""
-    root, identity, scale = guess, np.eye(matrices.shape[1]), abs(guess) + 1 / lags.max()
+def _polished(matrices: Floats, lags: Floats, guesses: np.ndarray) -> np.ndarray:
+    """NaN for an eigenvalue of the collocation that is no root."""
+    roots, identity, scales = guesses.copy(), np.eye(matrices.shape[1]), abs(guesses) + 1 / lags.max()
+    going = np.arange(len(roots))
     for _ in range(40):
-        terms = matrices * np.exp(-root * lags)[:, None, None]
-        try:
-            slope = np.linalg.solve(
-                root * identity - terms.sum(axis=0), identity + np.tensordot(lags, terms, 1)
-            )
-        except np.linalg.LinAlgError:
-            return root
-        root -= (step := 1 / np.trace(slope))
-        if not abs(root - guess) <= 1e-3 * scale:
-            return None
-        if abs(step) <= 1e-14 * scale:
+        factors = np.exp(-np.outer(roots[going], lags))
+        whole = roots[going, None, None] * identity - np.tensordot(factors, matrices, 1)
+        regular = np.linalg.slogdet(whole)[0] != 0
+        slopes = identity + np.tensordot(factors[regular] * lags, matrices, 1)
+        steps = 1 / np.trace(np.linalg.solve(whole[regular], slopes), axis1=1, axis2=2)
+        going = going[regular]
+        roots[going] -= np.where(np.isfinite(steps), steps, 0)
+        roots[~(abs(roots - guesses) <= 1e-3 * scales)] = np.nan
+        if not len(going := going[(abs(steps) > 1e-14 * scales[going]) & np.isfinite(roots[going])]):
             break
-    return complex(root)
+    return roots

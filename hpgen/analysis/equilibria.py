@@ -32,7 +32,7 @@ def find_equilibria(
     if prove:
         from hpgen.analysis.proof import Proof
 
-        proof = Proof(spec(), values, search)
+        proof = Proof(spec(), field, search)
         states, undecided = proof.states, proof.undecided
         if undecided:
             states += [

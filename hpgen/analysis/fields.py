@@ -21,31 +21,42 @@ def single_parameters(kernels: Kernels, params: Values | None) -> dict[str, floa
 
 
 class Field:
-    """The past equals the present, and the noise is 0."""
+    """The past equals the present unless it is given, and the noise is 0."""
 
     def __init__(self, kernels: Kernels, params: Mapping[str, float]) -> None:
-        self.kernels, self.model, self.values = (
-            kernels,
-            kernels.description,
-            np.array(list(params.values()), float),
-        )
+        self.kernels, self.model, self.params = kernels, kernels.description, dict(params)
+        self.values = np.array(list(params.values()), float)
         self.initial, self.lags = (array[0] for array in kernels.start(self.values[None]))
 
     def _call(
-        self, unit: str, shape: tuple[int, ...], states: Floats, values: Floats | None, t: float
+        self, unit: str, states: Floats, values: Floats | None, past: Floats | None, t: float
     ) -> Floats:
-        count, out = len(states), np.empty((len(states), *shape))
+        count, size = states.shape
+        out = np.empty((count, size) if unit == "rhs" else (count, 1 + len(self.lags), size, size))
         rows = np.tile(self.values, (count, 1)) if values is None else np.ascontiguousarray(values)
+        past = None if past is None else np.ascontiguousarray(past)
         library = self.kernels.library(unit)
-        pointwise.call(library, unit, np.full(count, t), np.ascontiguousarray(states, float), None, rows, out)
+        pointwise.call(library, unit, np.full(count, t), np.ascontiguousarray(states, float), past, rows, out)
         return out
 
-    def rhs(self, states: Floats, values: Floats | None = None, t: float = 0.0) -> Floats:
-        return self._call("rhs", states.shape[1:], states, values, t)
+    def rhs(self, states: Floats, values: Floats | None = None, past: Floats | None = None) -> Floats:
+        return self._call("rhs", states, values, past, 0.0)
 
-    def lag_jacobians(self, states: Floats, values: Floats | None = None) -> Floats:
-        size = states.shape[1]
-        return self._call("jacobian", (1 + len(self.lags), size, size), states, values, 0.0)
+    def lag_jacobians(
+        self, states: Floats, values: Floats | None = None, past: Floats | None = None
+    ) -> Floats:
+        return self._call("jacobian", states, values, past, 0.0)
+
+    def require_autonomous(self) -> None:
+        if not self.model.forced:
+            return
+        random = np.random.default_rng(0)
+        states = np.exp(random.normal(0, 2, (64, len(self.initial)))) * (abs(self.initial) + 1e-3)
+        first, *others = (self._call("rhs", states, None, None, t) for t in (0, 0.37, 11.3, 157, 1e4, 1e9))
+        if not all(np.array_equal(first, other, True) for other in others):
+            raise InputError(
+                f"{self.model.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
+            )
 
     def residual(self, states: Floats, values: Floats | None = None) -> Floats:
         """0 at an equilibrium."""

@@ -128,6 +128,21 @@ class Interval:
             np.where(self.low > 0, found.low, -np.inf), np.where(self.high < np.inf, found.high, np.inf)
         )
 
+    def exprel(self) -> "Interval":
+        found = _rising(
+            lambda u: u + 1 if u == 0 else u.expm1() / u, *np.clip([self.low, self.high], -1e300, 700)
+        )
+        return Interval(
+            np.where(self.low > -1e300, found.low, 0), np.where(self.high < 700, found.high, np.inf)
+        )
+
+    def logrel(self) -> "Interval":
+        ends = np.clip([self.low, self.high], up(-1.0), 1e300)
+        found = -_rising(lambda u: u - 1 if u == 0 else -u.log1p() / u, *ends)
+        return Interval(
+            np.where(self.high < 1e300, found.low, 0), np.where(self.low > -1, found.high, np.inf)
+        )
+
     def tanh(self) -> "Interval":
         return _rising(flint.arb.tanh, np.clip(self.low, -40, 40), np.clip(self.high, -40, 40)) & _UNIT
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from hpgen.analysis.fields import Field
 from hpgen.analysis.search_box import SearchBox
-from hpgen.errors import InputError
 from hpgen.runtime.arguments import Floats
 
 _STARTS, _LEAST_ON_A_FACE = 400, 6
@@ -17,15 +16,9 @@ _EPSILON = np.finfo(float).eps
 
 
 def multistart(field: Field, search: SearchBox) -> Floats:
-    faces = search.faces()[0]
-    weights = np.maximum(faces.sum(axis=1), 0.01) ** 2
-    counts = np.where(faces.any(axis=1), np.maximum(_STARTS * weights // weights.sum(), _LEAST_ON_A_FACE), 1)
-    present = np.repeat(faces, counts.astype(int), axis=0)
-    states = _starts(field, search, len(present)) * present
-    if field.model.forced and not np.array_equal(field.rhs(states, t=0.37), field.rhs(states, t=11.3), True):
-        raise InputError(
-            f"{field.model.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
-        )
+    field.require_autonomous()
+    states = scattered(field, search, _STARTS)
+    present = search.real | (states != 0)
     with np.errstate(all="ignore"):
         states, errors = _converged(field, search, states, present)
     kept: list[int] = []
@@ -37,6 +30,22 @@ def multistart(field: Field, search: SearchBox) -> Floats:
         reach = (1e-10 + 8 * (errors[first] + errors[pending]))[:, None] * sizes
         pending = pending[(abs(states[pending] - states[first]) > reach).any(axis=1)]
     return states[kept]
+
+
+def nearby(field: Field, search: SearchBox, state: Floats) -> Floats | None:
+    """The equilibrium that Newton's method reaches from one state, on the same face."""
+    with np.errstate(all="ignore"):
+        states, _ = _converged(field, search, state[None], (search.real | (state != 0))[None])
+    return states[0] if len(states) else None
+
+
+def scattered(field: Field, search: SearchBox, count: int) -> Floats:
+    """About this many states, on every face, and most of them on the fuller ones."""
+    faces = search.faces()[0]
+    weights = np.maximum(faces.sum(axis=1), 0.01) ** 2
+    counts = np.maximum(count * weights // weights.sum(), _LEAST_ON_A_FACE)
+    present = np.repeat(faces, counts.astype(int), axis=0)
+    return _starts(field, search, len(present)) * present
 
 
 def _starts(field: Field, search: SearchBox, count: int) -> Floats:

@@ -1,6 +1,6 @@
 """Every equilibrium in a box, with a proof that there are no others, or with what stays undecided."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,21 +10,24 @@ import sympy as sp
 
 from hpgen.analysis.balls import PRECISION, exact
 from hpgen.analysis.contraction import Boxes
+from hpgen.analysis.fields import Field
 from hpgen.analysis.isolation import Box, Root, is_inside, isolate, krawczyk, values_at
 from hpgen.analysis.search_box import SearchBox
 from hpgen.analysis.subdivision import hull, merged, subdivide
 from hpgen.analysis.subsystems import Subsystem, Subsystems
 from hpgen.derive.calculus import jacobian
 from hpgen.derive.conditions import Condition
+from hpgen.derive.faces import NoValue
 from hpgen.derive.polynomials import is_zero
 from hpgen.derive.probe import generic
 from hpgen.spec import Spec
 
 _BOXES, _BOXES_IF_DEGENERATE, _BOXES_IN_ALL = 60_000, 1500, 1_000_000
-_MOST_REGIONS = 4
+_MOST_REGIONS, _MOST_FAILURES = 4, 8
 _CONTINUUM = "the equations are not independent here, so equilibria may form a line or a surface"
 _TOO_LARGE = "the equations are too large for the proof"
-_BUDGET = "the subdivision reached its limit"
+_NO_LIMIT = "the model has a value here only as a limit, which the proof could not take"
+_BUDGET = "the subdivision reached its limit, which a smaller box may mend"
 _MULTIPLE = "an equilibrium here is degenerate, so others may lie beside it"
 _EDGE = "a solution lies too near the edge of the domain, or of a branch, to place it"
 
@@ -32,8 +35,9 @@ _EDGE = "a solution lies too near the edge of the domain, or of a branch, to pla
 class Proof:
     """`states` are the equilibria, and `undecided` the boxes that may hold others, each with its reason."""
 
-    def __init__(self, spec: Spec, params: Mapping[str, float], search: SearchBox) -> None:
-        self.spec, self.search, self.subsystems = spec, search, Subsystems(spec, params)
+    def __init__(self, spec: Spec, field: Field, search: SearchBox) -> None:
+        self.spec, self.field, self.search = spec, field, search
+        self.subsystems = Subsystems(spec, field.params)
         self.states: list[np.ndarray] = []
         self.undecided: list[tuple[np.ndarray, str]] = []
         self._enclosures: dict[tuple[sp.Symbol, ...], list[Box]] = {}
@@ -46,7 +50,12 @@ class Proof:
 
     def _face(self, present: np.ndarray) -> None:
         box = self.search.corners[:, present]
-        systems = self.subsystems.of_face(frozenset(np.array(self.spec.state, object)[~present]))
+        try:
+            systems = self.subsystems.of_face(frozenset(np.array(self.spec.state, object)[~present]))
+        except (NoValue, ZeroDivisionError):
+            if np.isfinite(self.field.rhs(present * np.array([list(map(generic, self.spec.state))]))).all():
+                self._leave(present, box[None], _NO_LIMIT)
+            return
         if systems is None:
             self._leave(present, box[None], _TOO_LARGE)
         for system in systems or ():
@@ -61,6 +70,7 @@ class Proof:
     def _solve(self, system: Subsystem, present: np.ndarray, box: np.ndarray) -> None:
         with flint.ctx.workprec(PRECISION):
             system, independent = _independent_first(system)
+            independent &= _independent_first(replace(system, equations=system.whole))[1]
         budget = min(self._boxes_left, _BOXES if independent else _BOXES_IF_DEGENERATE)
         with flint.ctx.workprec(64):
             specks, left = subdivide(system, box, self.search.floor, max(budget, 200))
@@ -70,12 +80,17 @@ class Proof:
             return
         self._leave(present, left, _BUDGET)
         with flint.ctx.workprec(PRECISION):
-            for speck in specks:
+            failures = 0
+            for k, speck in enumerate(specks):
+                if failures == _MOST_FAILURES:
+                    self._leave(present, specks[k:], _MULTIPLE)
+                    break
                 roots, stuck = isolate(system, speck, self.search.floor)
                 for root in roots:
                     if self._is_on_this_face(system, present, root):
                         self._accept(system, present, root.enclosure)
                 if stuck:
+                    failures += 1
                     self._degenerate(system, present, stuck)
 
     def _positive(self, system: Subsystem, box: Box) -> dict[sp.Symbol, flint.arb]:

@@ -22,13 +22,15 @@ class Spectrum:
     stable: bool | None
     kind: str
     shape: str
+    matrices: Floats
+    """The Jacobians by the present state and by the state each lag ago."""
 
 
 def spectrum(field: Field, state: Floats) -> Spectrum:
     with np.errstate(all="ignore"):
         found = _linearisation(field, state)
     if found is None:
-        return Spectrum(np.empty(0, complex), None, "singular", "")
+        return Spectrum(np.empty(0, complex), None, "singular", "", np.empty(0))
     matrices, doubt = found
     discrete, lags = field.model.discrete, np.r_[0, field.lags]
     values = eigenvalues(matrices, lags, discrete)
@@ -46,12 +48,12 @@ def spectrum(field: Field, state: Floats) -> Spectrum:
     growing, neutral = margins > tolerance, abs(margins) <= tolerance
     shape = "focus" if abs(values[0].imag) > tolerance[0] else "node"
     if neutral.any():
-        return Spectrum(values, False if growing.any() else None, "non-hyperbolic", shape)
+        return Spectrum(values, False if growing.any() else None, "non-hyperbolic", shape, matrices)
     kind = "sink" if not growing.any() else "source" if growing.all() and not endless else "saddle"
     if kind == "saddle" and not endless:
         # Both the way in and the way out show near a saddle.
         shape = "focus" if (abs(values.imag) > tolerance).any() else "node"
-    return Spectrum(values, kind == "sink", kind, shape)
+    return Spectrum(values, kind == "sink", kind, shape, matrices)
 
 
 def eigenvalues(matrices: Floats, lags: Floats, discrete: bool) -> np.ndarray:
@@ -65,22 +67,30 @@ def eigenvalues(matrices: Floats, lags: Floats, discrete: bool) -> np.ndarray:
         values = np.linalg.eigvals(matrices[0])
     else:
         values = np.linalg.eigvals(enlarged(matrices, lags)) if discrete else rightmost_roots(matrices, lags)
+    return dominant_first(values, discrete)
+
+
+def dominant_first(values: np.ndarray, discrete: bool) -> np.ndarray:
     values = values.astype(complex)
     return values[np.lexsort((-values.imag, -values.real, -abs(values) if discrete else -values.real))]
 
 
-def enlarged(matrices: Floats, lags: Floats) -> Floats:
-    """A map's Jacobian on the state and as much of its past as it uses."""
-    size, ages = matrices.shape[1], lags.round().astype(int)
-    oldest = (ages[:, None] * matrices.any(axis=1)).max(axis=0)
-    if size + oldest.sum() > _LARGEST_STATE:
+def remembered(lags: np.ndarray, used: np.ndarray | np.bool) -> list[tuple[int, int]]:
+    """The variable and the age of each entry of a map's enlarged state. `used` is (lags, variables)."""
+    oldest = (lags.round().astype(int)[:, None] * used).max(axis=0)
+    if len(oldest) + oldest.sum() > _LARGEST_STATE:
         raise InputError(
             f"with its lags the state has over {_LARGEST_STATE} entries, too many for eigenvalues"
         )
-    places = {(j, 0): j for j in range(size)}
-    places |= {
-        key: size + k for k, key in enumerate((j, age + 1) for j in range(size) for age in range(oldest[j]))
-    }
+    variables = range(len(oldest))
+    return [(j, 0) for j in variables] + [(j, age + 1) for j in variables for age in range(oldest[j])]
+
+
+def enlarged(matrices: Floats, lags: np.ndarray, used: np.ndarray | None = None) -> Floats:
+    """A map's Jacobian on the state and as much of its past as it uses."""
+    size, ages = matrices.shape[1], lags.round().astype(int)
+    entries = remembered(lags, matrices.any(axis=1) if used is None else used)
+    places = {entry: place for place, entry in enumerate(entries)}
     whole = np.zeros((len(places),) * 2)
     for (j, age), place in places.items():
         whole[:size, place] = matrices[ages == age][:, :, j].sum(axis=0)

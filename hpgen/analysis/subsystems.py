@@ -13,11 +13,12 @@ from itertools import product
 
 import sympy as sp
 
+from hpgen.analysis.removable import cancelled_forms
 from hpgen.derive.budget import OutOfWork, TooLarge, limited
 from hpgen.derive.calculus import jacobian
 from hpgen.derive.conditions import Condition, facts_of
 from hpgen.derive.equilibria import Setting
-from hpgen.derive.faces import NoValue, cases, resolved, where_defined
+from hpgen.derive.faces import cases, resolved, where_defined
 from hpgen.derive.forms import length, tidy
 from hpgen.derive.polynomials import factors
 from hpgen.derive.signs import Signs
@@ -38,6 +39,8 @@ class Subsystem:
     """Those of the present variables come first."""
     implied: tuple[sp.Expr, ...]
     """Other forms of the equations, which may rule out more of a box."""
+    whole: tuple[sp.Expr, ...]
+    """The equations with all of their factors, whose rank shows a conserved quantity."""
     regions: tuple[Condition, ...]
     """Of the branches."""
     defined: tuple[Condition, ...]
@@ -62,7 +65,7 @@ class Subsystems:
             )
 
     def of_face(self, absent: frozenset[sp.Symbol]) -> list[Subsystem] | None:
-        """None if the algebra is beyond its limits."""
+        """None if the algebra is beyond its limits. Raises `NoValue` if it finds the model undefined."""
         spec, present = self.spec, tuple(v for v in self.spec.state if v not in absent)
         try:
             with limited(_WORK * len(spec.state), _SECONDS):
@@ -71,8 +74,6 @@ class Subsystems:
                 owners = (*present, *(v for v in spec.state if v in absent))
                 residuals = [sides[v] - (v if spec.discrete and v in present else 0) for v in owners]
                 return list(self._of_cases(residuals, present))
-        except (NoValue, ZeroDivisionError):
-            return []
         except (OutOfWork, TooLarge):
             return None
 
@@ -93,11 +94,13 @@ class Subsystems:
                 if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
                     choices = [[sp.Mul(*options)] for options in choices]
                 implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
+                implied += [form for item in implied for form in cancelled_forms(item, present)]
                 regions = tuple(item for item in case.conditions if item.relation != "==")
                 for chosen in product(*choices):
+                    equations = tuple(dict.fromkeys(chosen))
                     others = tuple(item for item in implied if item not in chosen)
                     yield Subsystem(
-                        present, tuple(dict.fromkeys(chosen)), others, regions, defined, self.spec.defaults
+                        present, equations, others, tuple(smooth), regions, defined, self.spec.defaults
                     )
 
     def _vanishing_factors(

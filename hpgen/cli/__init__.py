@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hpgen.cli import analysing, building, simulating, sweeping
+from hpgen.cli import analysing, building, simulating, sweeping, theory
 from hpgen.cli.output import BAD_INPUT, FAILED, complain
 from hpgen.errors import HpgenError, InputError
 from hpgen.version import __version__
@@ -22,6 +22,7 @@ app = typer.Typer(
 for command in (
     *(building.build, building.derive, analysing.equilibria, simulating.simulate, simulating.portrait),
     *(sweeping.orbit_diagram, sweeping.lyapunov, sweeping.chart, sweeping.basins, sweeping.ensemble),
+    *(theory.bifurcations, theory.covariance, theory.variances, theory.spectral_density),
 ):
     app.command()(command)
 

@@ -12,10 +12,7 @@ from hpgen.cli.output import Destination, complain
 def equilibria(
     spec: options.SpecPath,
     settings: options.Settings = None,
-    box: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=LOW:HIGH", help="Where to search for a variable. Repeatable."),
-    ] = None,
+    box: options.Box = None,
     prove: Annotated[
         bool, typer.Option("--prove/--quick", help="Prove that there are no others, or not.")
     ] = True,
@@ -29,8 +26,6 @@ def equilibria(
     params, initial = options.settings(model, settings)
     if initial:
         raise hpgen.InputError(f"{next(iter(initial))} is a variable: bound it with --box, not with --set")
-    texts = options.assignments("--box", box, list(model.variables))
-    bounds = {name: options.span(text, f"--box {name}") for name, text in texts.items()}
-    found = model.equilibria(params=params, box=bounds, prove=prove)
+    found = model.equilibria(params=params, box=options.box(model, box), prove=prove)
     destination.send(found)
     complain(found._remarks())

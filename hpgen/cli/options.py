@@ -20,6 +20,16 @@ Settings = Annotated[
         help="A parameter or an initial value: r=2.5, or a sweep, r=1:4:100 or r=[1,2,3]. Repeatable.",
     ),
 ]
+Axis = Annotated[
+    str,
+    typer.Argument(
+        metavar="NAME=LOW:HIGH:COUNT", help="NAME alone takes its range from the spec.", show_default=False
+    ),
+]
+Box = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=LOW:HIGH", help="Where to search for a variable. Repeatable."),
+]
 Output = Annotated[
     Path | None, typer.Option("-o", "--output", metavar="FILE", help="Write a .csv or .npz file.")
 ]
@@ -92,6 +102,11 @@ def assignments(option: str, items: list[str] | None, known: list[str]) -> dict[
             raise InputError(f"{option} gives {name} twice: keep one")
         found[name] = text
     return found
+
+
+def box(model: Model, items: list[str] | None) -> dict[str, tuple[float, float]]:
+    texts = assignments("--box", items, list(model.variables))
+    return {name: span(text, f"--box {name}") for name, text in texts.items()}
 
 
 def settings(model: Model, items: list[str] | None) -> tuple[dict[str, Floats], dict[str, Floats]]:

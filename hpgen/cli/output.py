@@ -1,5 +1,6 @@
 """Where results go: a table on a terminal, CSV in a pipe, JSON, a file or a plot."""
 
+import csv
 import json
 import math
 import os
@@ -53,6 +54,17 @@ class Destination:
             result._show(print_table)
         elif self.output is None and self.plot is None:
             result._table().write_csv(sys.stdout)
+
+
+def send_matrix(names: Sequence[str], title: str, matrix: np.ndarray, as_json: bool) -> None:
+    """A row and a column for each variable."""
+    rows = [[name, *row] for name, row in zip(names, matrix.tolist(), strict=True)]
+    if as_json:
+        print(json.dumps(_plain({"variables": names, title: matrix})))
+    elif sys.stdout.isatty():
+        print_table([title, *names], rows, "", True)
+    else:
+        csv.writer(sys.stdout, lineterminator="\n").writerows([[title, *names], *rows])
 
 
 def _plain(value: Any) -> Any:

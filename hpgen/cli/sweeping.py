@@ -8,12 +8,6 @@ from hpgen.cli import options
 from hpgen.cli.output import complain
 from hpgen.cli.session import Session
 
-Axis = Annotated[
-    str,
-    typer.Argument(
-        metavar="NAME=LOW:HIGH:COUNT", help="NAME alone takes its range from the spec.", show_default=False
-    ),
-]
 Until = Annotated[float, typer.Option(help="The last time or generation.")]
 UsualUntil = Annotated[float | None, typer.Option("--until", help="The last time or generation.")]
 Transient = Annotated[float | None, typer.Option(help="The time that is left out at the start.")]
@@ -21,7 +15,7 @@ Transient = Annotated[float | None, typer.Option(help="The time that is left out
 
 def orbit_diagram(
     spec: options.SpecPath,
-    sweep: Axis,
+    sweep: options.Axis,
     settings: options.Settings = None,
     transient: Transient = None,
     keep: Annotated[
@@ -87,8 +81,8 @@ def lyapunov(
 
 def chart(
     spec: options.SpecPath,
-    across: Axis,
-    up: Axis,
+    across: options.Axis,
+    up: options.Axis,
     settings: options.Settings = None,
     until: UsualUntil = None,
     transient: Transient = None,
@@ -106,8 +100,8 @@ def chart(
 
 def basins(
     spec: options.SpecPath,
-    across: Axis,
-    up: Axis,
+    across: options.Axis,
+    up: options.Axis,
     settings: options.Settings = None,
     until: UsualUntil = None,
     dt: options.Dt = None,

@@ -12,6 +12,7 @@ Powers = tuple[sp.Expr, ...]
 """The exponent of each small variable in a bound; a constant factor is understood."""
 
 _MAX_BOUNDS = 32
+_MAX_SPLIT = 2
 # A logarithm grows more slowly than any power.
 _LOGARITHM = sp.Rational(-1, 10**6)
 
@@ -27,8 +28,19 @@ class Bounds:
     def vanishes(self, expression: sp.Expr) -> bool:
         if expression.is_Add and all(map(self.vanishes, expression.args)):
             return True
+        if any(self._bounded(p) and sp.Add(*p).is_positive for p in self.find(expression, True)):
+            return True
+        # x^(m - 1) + 1 has no one bound, but each term has, and x times each may vanish.
+        sums = [part for part in sp.Mul.make_args(expression) if part.is_Add and self.has_open_power(part)]
+        if not expression.is_Mul or not 0 < len(sums) <= _MAX_SPLIT:
+            return False
+        return all(self.vanishes(expression / sums[0] * term) for term in sums[0].args)
+
+    def has_open_power(self, expression: sp.Expr) -> bool:
+        """Whether a small variable stands under an exponent that may have either sign."""
         return any(
-            self._bounded(powers) and sp.Add(*powers).is_positive for powers in self.find(expression, True)
+            not symbols_of(power.base).isdisjoint(self.small) and self._signed(power.exp).is_positive is None
+            for power in expression.atoms(sp.Pow)
         )
 
     def find(self, expression: sp.Expr, upper: bool) -> list[Powers]:
@@ -54,9 +66,10 @@ class Bounds:
             return (tuple(map(sum, zip(*choice, strict=True))) for choice in choices)
         if expression.is_Pow and symbols_of(expression.exp).isdisjoint(self.small):
             exponent = self._signed(expression.exp)
-            if not (exponent.is_positive or exponent.is_negative):
-                return []
             inner = self.find(expression.base, upper == bool(exponent.is_positive))
+            if not (exponent.is_positive or exponent.is_negative):
+                both = self.find(expression.base, True), self.find(expression.base, False)
+                inner = [powers for powers in both[0] if powers in both[1]]
             return (tuple(power * exponent for power in powers) for powers in inner)
         if isinstance(expression, sp.exp):
             argument = self._signed(parts[0])

@@ -1,6 +1,7 @@
 """The model where some variables are 0, and its separate cases where it has branches."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import sympy as sp
@@ -60,6 +61,8 @@ class Restriction:
             holds = _holding(self._value(left - right), expression.relation).verdict(self.signs)
             if holds is not None:
                 return self._value(chosen if holds else other)
+        if self.limits.closes_open_power(expression, self.zeros & symbols_of(expression)):
+            return sp.S.Zero
         parts = [self._value(part) for part in expression.args]
         if expression.is_Pow and parts[0] == 0 and not parts[1].is_number:
             # 0^m is 0 or infinite by the sign of m, and the defaults say which case the author means.
@@ -78,11 +81,16 @@ class Restriction:
             return None
         spend(20 * size(expression))
         written_out = self.named.expand(expression)
-        if (limit := self.limits.at(written_out, self.zeros & symbols_of(written_out))) is None:
-            return None
-        self.took_limit = True
-        self.provisos += [Condition(divisor, "!=") for divisor in limit.nonzero]
-        return limit.value
+        joint = self.limits.at(written_out, self.zeros & symbols_of(written_out))
+        # As in the kernels, a limit on a larger face holds on that face's edge too.
+        for limit in [joint] if joint else self.limits.of(written_out):
+            with suppress(NoValue):
+                divisors = list(map(self._value, limit.nonzero))
+                if limit.zeros <= self.zeros and 0 not in divisors:
+                    value, self.took_limit = self._value(limit.value), True
+                    self.provisos += [Condition(divisor, "!=") for divisor in divisors]
+                    return value
+        return None
 
 
 def _holding(gap: sp.Expr, relation: str, holds: bool = True) -> Condition:

@@ -116,7 +116,13 @@ class Limits:
             return math.inf
 
     def _is_nan(self, expression: sp.Expr, zeros: Zeros) -> bool:
-        return math.isnan(self._value(expression, zeros))
+        return math.isnan(self._value(expression, zeros)) or self.closes_open_power(expression, zeros)
+
+    def closes_open_power(self, expression: sp.Expr, zeros: Zeros) -> bool:
+        """Whether it is a product like x (x/K)^(m - 1), which goes to 0 whatever the sign of the exponent."""
+        bounds = Bounds(zeros, self.assumed)
+        is_candidate = expression.is_Mul and zeros <= self.variables and bounds.has_open_power(expression)
+        return bool(is_candidate) and bounds.vanishes(expression)
 
     def at(self, expression: sp.Expr, zeros: Zeros) -> Limit | None:
         """Parameters are fixed first, as they are in a run; then the variables go to 0 by any path."""

@@ -21,7 +21,7 @@ _GREYS = ("0.86", "0.68", "0.52", "0.77", "0.4")
 
 
 def plot_chart(chart: Chart, path: FilePath | None) -> Figure:
-    classes, legend = _classes(chart)
+    classes, legend = regime_classes(chart)
     with new_figure(path, 4.5, 9.0) as figure:
         left, right = figure.subplots(1, 2, sharex=True, sharey=True)
         handles = draw_classes(left, chart.model, chart.axes, classes, legend)
@@ -33,7 +33,7 @@ def plot_chart(chart: Chart, path: FilePath | None) -> Figure:
     return figure
 
 
-def _classes(chart: Chart) -> tuple[np.ndarray, list[tuple[str, str]]]:
+def regime_classes(chart: Chart) -> tuple[np.ndarray, list[tuple[str, str]]]:
     classes, legend = np.zeros(chart.codes.shape, int), list[tuple[str, str]]()
 
     def add(where: np.ndarray, name: str, colour: str) -> None:

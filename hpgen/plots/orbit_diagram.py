@@ -1,5 +1,7 @@
 """Orbit diagrams, drawn as a raster of how often each cell is visited."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
@@ -17,22 +19,27 @@ _AT_A_TIME = 2_000_000
 
 
 def plot_orbit_diagram(diagram: OrbitDiagram, points: dict[str, np.ndarray], path: FilePath | None) -> Figure:
-    names = _layer_names(diagram)
-    colours = [COLOURS[k % 7] for k in range(len(names))] if names else ["black"]
     with new_figure(path, 1.2 + 2.0 * min(len(points), 6)) as figure:
-        panels = figure.subplots(len(points), sharex=True, squeeze=False)[:, 0]
-        for axes, (name, array) in zip(panels, points.items(), strict=True):
-            _draw(axes, diagram.values, array.reshape(-1, *array.shape[-2:]), colours)
-            entry = entry_of(diagram.model, name)
-            axes.set_ylabel(label(entry) if diagram.model.discrete else f"maxima of {symbol(entry)}")
-        panels[-1].set_xlabel(swept_label(diagram.model, diagram.parameter))
-        if 0 < len(names) <= _MOST_LABELLED:
-            handles = [
-                Line2D([], [], color=colour, label=name) for name, colour in zip(names, colours, strict=True)
-            ]
-            figure.legend(handles=handles, loc="outside upper center", ncols=min(len(names), 4))
+        panels = list(figure.subplots(len(points), sharex=True, squeeze=False)[:, 0])
+        if handles := draw_orbit_diagram(panels, diagram, points, "black"):
+            figure.legend(handles=handles, loc="outside upper center", ncols=min(len(handles), 4))
         figure.align_ylabels()
     return figure
+
+
+def draw_orbit_diagram(
+    panels: Sequence[Axes], diagram: OrbitDiagram, points: dict[str, np.ndarray], ink: str
+) -> list[Line2D]:
+    """`ink` is the colour if there is one layer. Gives the entries of a legend if there are several."""
+    names = _layer_names(diagram)
+    colours = [COLOURS[k % 7] for k in range(len(names))] if names else [ink]
+    for axes, (name, array) in zip(panels, points.items(), strict=True):
+        _draw(axes, diagram.values, array.reshape(-1, *array.shape[-2:]), colours)
+        entry = entry_of(diagram.model, name)
+        axes.set_ylabel(label(entry) if diagram.model.discrete else f"maxima of {symbol(entry)}")
+    panels[-1].set_xlabel(swept_label(diagram.model, diagram.parameter))
+    shown = names if len(names) <= _MOST_LABELLED else []
+    return [Line2D([], [], color=colour, label=name) for name, colour in zip(shown, colours, strict=False)]
 
 
 def _layer_names(diagram: OrbitDiagram) -> list[str]:

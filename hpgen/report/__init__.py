@@ -1,9 +1,10 @@
 """A derivation in sentences and numbered equations: as LaTeX, as Markdown, or as text."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from hpgen.derive.derivation import Derivation
 from hpgen.report.arrangement import Arrangement
+from hpgen.report.bifurcations_section import write_bifurcations
 from hpgen.report.defaults_section import write_defaults
 from hpgen.report.document import Document
 from hpgen.report.equilibria_section import EquilibriaSection
@@ -11,13 +12,21 @@ from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
 from hpgen.report.model_section import write_linearisation, write_model
 from hpgen.report.polish import Orientation, Repeats
 from hpgen.report.symbols import Symbols
+from hpgen.results.bifurcations import Bifurcations
 from hpgen.results.equilibria import Equilibria
 
 Format = Callable[[Arrangement, Symbols], Callable[[Document], str]]
 
 
-def report_tex(derivation: Derivation, at_defaults: Equilibria | str) -> str:
-    return _written(derivation, LatexFormat, at_defaults)
+def report_tex(
+    derivation: Derivation, at_defaults: Equilibria | str, along: Mapping[str, Bifurcations | str]
+) -> str:
+    def close(document: Document) -> None:
+        write_defaults(document, derivation, at_defaults)
+        if along:
+            write_bifurcations(document, derivation, along)
+
+    return _written(derivation, LatexFormat, close)
 
 
 def derivation_markdown(derivation: Derivation) -> str:
@@ -28,7 +37,7 @@ def derivation_text(derivation: Derivation) -> str:
     return _written(derivation, TextFormat)
 
 
-def _written(derivation: Derivation, form: Format, at_defaults: Equilibria | str | None = None) -> str:
+def _written(derivation: Derivation, form: Format, close: Callable[[Document], None] | None = None) -> str:
     spec, symbols = derivation._spec, Symbols(derivation._setting.named)
     document = Document(spec.title or spec.name)
     write_model(document, spec, symbols)
@@ -36,6 +45,6 @@ def _written(derivation: Derivation, form: Format, at_defaults: Equilibria | str
     document.repeats = Repeats(derivation._notation.repeated)
     write_linearisation(document, derivation)
     EquilibriaSection(document, derivation).write()
-    if at_defaults is not None:
-        write_defaults(document, derivation, at_defaults)
+    if close is not None:
+        close(document)
     return form(Arrangement(spec, (derivation.eigenvalue, derivation.frequency)), symbols)(document)

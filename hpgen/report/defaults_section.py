@@ -1,13 +1,11 @@
 """The close of a report: the equilibria at the default parameters, and a figure."""
 
-import numpy as np
 import sympy as sp
 
 from hpgen.derive.derivation import Derivation
-from hpgen.derive.probe import Probe, Undefined
-from hpgen.derive.records import SymbolicEquilibrium
-from hpgen.report.arrangement import Mark
 from hpgen.report.document import Code, Document, Figure, Part, Table, listed
+from hpgen.report.matching import derived
+from hpgen.report.numbers import commas, conjugates, number
 from hpgen.results.equilibria import Bounds, Equilibria, Equilibrium
 
 FIGURE = "report-figure.pdf"
@@ -29,7 +27,7 @@ def write_defaults(document: Document, derivation: Derivation, found: Equilibria
                 "Above, the orbit from the default initial state. Below, the eigenvalues: "
                 "the region of stability is shaded, and the markers of a stable equilibrium are filled."
             )
-    document.blocks.append(Figure(FIGURE, caption))
+    document.blocks.append(Figure(FIGURE, (caption,)))
 
 
 def _write_table(document: Document, derivation: Derivation, found: Equilibria) -> None:
@@ -48,13 +46,13 @@ def _write_table(document: Document, derivation: Derivation, found: Equilibria) 
     if rows:
         document.say(
             "States are in the order ",
-            *_commas(list(spec.state)),
+            *commas(list(spec.state)),
             ", and eigenvalues start with the dominant one.",
         )
         cells = tuple(
             (
                 [sp.Symbol(label)] if label else [],
-                _commas([_number(value) for value in item.state.values()]),
+                commas([number(value) for value in item.state.values()]),
                 _eigenvalues(item),
                 [item.description],
             )
@@ -65,31 +63,11 @@ def _write_table(document: Document, derivation: Derivation, found: Equilibria) 
         )
 
 
-def _commas(parts: list[Part]) -> list[Part]:
-    return [piece for part in parts for piece in (", ", part)][1:]
-
-
-def _decimal(value: float) -> tuple[str, str]:
-    """Rounded twice, so that the last bits, which differ between machines, cannot tip a tie."""
-    text = f"{float(f'{value:.10g}') + 0.0:.6g}"
-    digits, _, power = text.partition("e")
-    if not power:
-        return text, text
-    return (rf"{digits}\times" if digits.lstrip("-") != "1" else digits[:-1]) + f"10^{{{int(power)}}}", text
-
-
-def _number(value: float) -> Mark:
-    return Mark.of(*_decimal(value))
-
-
 def _eigenvalues(item: Equilibrium) -> list[Part]:
-    values, parts = item.eigenvalues[item.eigenvalues.imag >= 0], []
+    values = item.eigenvalues[item.eigenvalues.imag >= 0]
     noise = 1e-11 * max(1.0, abs(values[:_SHOWN_EIGENVALUES]).max(initial=0))
-    for value in values[:_SHOWN_EIGENVALUES]:
-        real, imaginary = (_decimal(part if abs(part) > noise else 0) for part in (value.real, value.imag))
-        pair = Mark.of(rf"{real[0]}\pm{imaginary[0]}\,\mathrm{{i}}", f"{real[1]} ± {imaginary[1]}i")
-        parts.append(pair if value.imag else Mark.of(*real))
-    return _commas(parts + ["…"] * (len(values) > _SHOWN_EIGENVALUES))
+    parts: list[Part] = [conjugates(value, noise) for value in values[:_SHOWN_EIGENVALUES]]
+    return commas(parts + ["…"] * (len(values) > _SHOWN_EIGENVALUES))
 
 
 def _bounds(box: Bounds) -> list[Part]:
@@ -98,30 +76,11 @@ def _bounds(box: Bounds) -> list[Part]:
         groups.setdefault(ends, []).append(sp.Symbol(name))
     parts: list[Part] = []
     for (low, high), symbols in groups.items():
-        parts += [", and "] * bool(parts) + [*listed(symbols), " from ", _number(low), " to ", _number(high)]
+        parts += [", and "] * bool(parts) + [*listed(symbols), " from ", number(low), " to ", number(high)]
     return parts
 
 
 def labels(derivation: Derivation, found: Equilibria) -> list[str]:
     """The name of each in the derivation; empty where it has none there."""
-    worked = [item for face in derivation._survey.worked.values() for item in face.equilibria]
-    return [
-        next((item.label for item in worked if _describes(derivation, item, point)), "") for point in found
-    ]
-
-
-def _describes(derivation: Derivation, item: SymbolicEquilibrium, point: Equilibrium) -> bool:
-    spec, expand = derivation._spec, derivation._setting.named.expand
-    if item.present != tuple(v.name for v in spec.variables if v.domain == "real" or point.state[v.name]):
-        return False
-    probe = Probe(spec.defaults | {sp.Symbol(name): value for name, value in point.state.items()})
-    pairs = [(sp.Symbol(name), value) for name, value in item.state.items()] + [
-        e.args for e in item.equations
-    ]
-    try:
-        sides = np.array([[complex(probe(expand(side))) for side in pair] for pair in pairs])
-    except Undefined:
-        return False
-    return bool(
-        np.allclose(sides[:, 0], sides[:, 1], rtol=1e-7, atol=1e-7 * max(map(abs, point.state.values())))
-    )
+    items = (derived(derivation, point.params, point.state) for point in found)
+    return [item.label if item else "" for item in items]

@@ -7,6 +7,7 @@ from typing import Any
 import sympy as sp
 
 from hpgen.derive.forms import length
+from hpgen.derive.records import Criterion
 from hpgen.report.polish import Orientation, Repeats
 
 _INLINE = 11
@@ -72,7 +73,7 @@ class Table:
 @dataclass(frozen=True)
 class Figure:
     file: str
-    caption: str
+    caption: tuple[Part, ...]
     starred: bool = False
 
 
@@ -88,6 +89,8 @@ class Document:
     blocks: list[Block] = field(default_factory=list)
     starred: bool = False
     numbered: int = 0
+    conditions: dict[str, list[tuple[Criterion, Reference]]] = field(default_factory=dict)
+    """Those of stability that were shown, by the label of their equilibrium."""
 
     def heading(self, level: int, *parts: Part) -> None:
         self.blocks.append(Heading(level, parts))

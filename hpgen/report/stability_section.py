@@ -9,8 +9,7 @@ from hpgen.report.arrangement import Bare
 from hpgen.report.document import Code, Document, Part, Reference, Row, listed, plural
 from hpgen.report.model_section import show_named
 from hpgen.report.noise_section import write_fluctuations
-
-_FAILURES = {"neimark-sacker": "Neimark–Sacker", "hopf": "Hopf"}
+from hpgen.report.normal_form_section import NAMES
 
 
 def write_stability(document: Document, derivation: Derivation, item: SymbolicEquilibrium) -> None:
@@ -107,6 +106,7 @@ class _Stability:
         self._remarks(block, list(zip(criteria, references, strict=True)), who)
 
     def _remarks(self, block: Block, numbered: list[tuple[Criterion, Reference]], who: list[Bare]) -> None:
+        self.document.conditions.setdefault(self.item.label, []).extend(numbered)
         for criterion, number in numbered:
             if criterion.holds is None:
                 self.open.append(number)
@@ -185,7 +185,7 @@ def _row(criterion: Criterion, brief: bool) -> Row:
     if criterion.holds is not None:
         never = "at best an equality" if criterion.borderline else "never holds"
         return Row((plain,), remark="always holds" if criterion.holds else never)
-    remark = _FAILURES.get(criterion.failure, criterion.failure)
+    remark = NAMES.get(criterion.failure, criterion.failure)
     if criterion.equivalent is None or criterion.equivalent == (plain,):
         return Row((plain,), remark=remark)
     return Row(criterion.equivalent, remark=remark) if brief else Row((plain,), criterion.equivalent, remark)

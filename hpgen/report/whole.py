@@ -1,4 +1,4 @@
-"""The files of a built report: its LaTeX, with the numbers at the defaults, and its figure."""
+"""The files of a built report: its LaTeX, with the numbers at the defaults, and its figures."""
 
 import tempfile
 import warnings
@@ -10,11 +10,13 @@ import numpy as np
 from hpgen.errors import InputError, StatusWarning
 from hpgen.model import Model
 from hpgen.report import report_tex
+from hpgen.report.bifurcations_section import figure_name
 from hpgen.report.defaults_section import FIGURE, labels
+from hpgen.results.bifurcations import Bifurcations
 from hpgen.results.equilibria import Equilibria
 from hpgen.results.run import Run
 
-_MOST_PROVED = 6
+_MOST_PROVED, _MOST_RANGES, _MOST_PANELS = 6, 10, 3
 _GENERATIONS = 60
 _STEPS = 20_000, 2_000_000
 
@@ -30,10 +32,24 @@ class Report:
         except InputError as error:
             return str(error).split(":")[0]
 
-    def tex(self) -> str:
-        return report_tex(self.model.derivation, self._equilibria)
+    @cached_property
+    def _bifurcations(self) -> dict[str, Bifurcations | str]:
+        ranged = [entry.name for entry in self.model._description.parameters if entry.range]
+        found: dict[str, Bifurcations | str] = {}
+        for name in ranged:
+            if len(self.model.variables) > _MOST_PROVED or len(found) >= _MOST_RANGES:
+                found[name] = "a model of this size would take long; hpgen bifurcations does it on request"
+                continue
+            try:
+                found[name] = self.model.bifurcations(name)
+            except InputError as error:
+                found[name] = str(error).split(":")[0]
+        return found
 
-    def figure(self) -> bytes:
+    def tex(self) -> str:
+        return report_tex(self.model.derivation, self._equilibria, self._bifurcations)
+
+    def figures(self) -> dict[str, bytes]:
         from hpgen.plots.overview import plot_overview
 
         found = None if isinstance(self._equilibria, str) else self._equilibria
@@ -42,7 +58,12 @@ class Report:
             # The figure says what happened to the orbit.
             warnings.simplefilter("ignore", StatusWarning)
             plot_overview(self._orbit(found), found, names, Path(folder, FIGURE))
-            return Path(folder, FIGURE).read_bytes()
+            for index, result in enumerate(self._bifurcations.values()):
+                if not isinstance(result, str):
+                    result.plot(
+                        Path(folder, figure_name(index)), variables=self.model.variables[:_MOST_PANELS]
+                    )
+            return {path.name: path.read_bytes() for path in sorted(Path(folder).iterdir())}
 
     def _orbit(self, found: Equilibria | None) -> Run:
         """Long enough for the slowest mode to show, with steps that resolve the fastest."""

@@ -2,9 +2,12 @@
 
 from hpgen.results.base import load_result
 from hpgen.results.basins import Attractor, Basins
+from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.results.chart import Chart
+from hpgen.results.curves import BifurcationCurve, BifurcationCurves
 from hpgen.results.ensemble import Ensemble
 from hpgen.results.equilibria import Equilibria, Equilibrium
+from hpgen.results.fluctuations import SpectralDensity, Variances
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.results.orbit_diagram import OrbitDiagram
 from hpgen.results.portrait import Portrait
@@ -13,6 +16,11 @@ from hpgen.results.run import Run
 __all__ = [
     "Attractor",
     "Basins",
+    "Bifurcation",
+    "BifurcationCurve",
+    "BifurcationCurves",
+    "Bifurcations",
+    "Branch",
     "Chart",
     "Ensemble",
     "Equilibria",
@@ -21,5 +29,7 @@ __all__ = [
     "OrbitDiagram",
     "Portrait",
     "Run",
+    "SpectralDensity",
+    "Variances",
     "load_result",
 ]

@@ -3,7 +3,7 @@
 import csv
 import importlib
 import math
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import ModuleType
 from typing import Any, TextIO
@@ -120,6 +120,17 @@ def orbit_axes(
 def status_notes(status: np.ndarray, axes: tuple[str, ...], taken: Collection[str]) -> dict[str, Column]:
     fields = {"status": "kind", "status_time": "time"}
     return {unused(name, taken): (axes, np.asarray(status[field])) for name, field in fields.items()}
+
+
+def stacked_table(model: Description, names: Sequence[str], parts: Iterable[Sequence[Any]]) -> Table:
+    """One long table of several parts, each of which has a value or an array for each name."""
+    spread = [np.broadcast_arrays(*part) for part in parts]
+    axis = unused("row", names)
+    data: dict[str, Column] = {
+        name: ((axis,), np.concatenate([part[k].ravel() for part in spread] or [[]]))
+        for k, name in enumerate(names)
+    }
+    return Table({axis: len(data[names[0]][1])}, {}, data, attributes={"model": model.name})
 
 
 def grid_table(

@@ -1,0 +1,59 @@
+"""The range of a parameter, as a coordinate from 0 to 1."""
+
+import math
+import unicodedata
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hpgen.errors import InputError, suggest
+from hpgen.runtime.arguments import Floats, floats
+from hpgen.runtime.description import Description
+
+_WIDE = 500
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    column: int
+    low: float
+    high: float
+
+    @classmethod
+    def checked(cls, model: Description, name: Any, span: Any) -> "Axis":
+        names, own = [entry.name for entry in model.parameters], unicodedata.normalize("NFKC", str(name))
+        if own in model.variable_names:
+            raise InputError(f"{name} is a variable: equilibria are followed along a parameter")
+        if own not in names:
+            raise InputError(f"unknown parameter {name}: {suggest(own, names)}")
+        span = model.parameters[names.index(own)].range if span is None else span
+        if span is None:
+            raise InputError(f"{name} has no `range` in the spec: give its low and high value")
+        ends = floats(f"the range of {name}", span)
+        if ends.shape != (2,) or not ends[0] < ends[1]:
+            raise InputError(f"the range of {name} must be (low, high), the smaller number first")
+        return cls(own, names.index(own), float(ends[0]), float(ends[1]))
+
+    @property
+    def logarithmic(self) -> bool:
+        return 0 < _WIDE * self.low < self.high
+
+    def value(self, unit: Any) -> Floats:
+        if self.logarithmic:
+            return self.low ** (1 - unit) * self.high**unit
+        return self.low * (1 - unit) + self.high * unit
+
+    def unit(self, value: float) -> float:
+        if self.logarithmic:
+            return math.log(value / self.low) / math.log(self.high / self.low)
+        return (value - self.low) / (self.high - self.low)
+
+    def rate(self, value: Any) -> Any:
+        """Of the value, by the coordinate."""
+        return value * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
+
+    def nudge(self, value: Floats) -> Floats:
+        """A step for differences."""
+        return 1e-6 * np.maximum(abs(value), 1e-3 * self.rate(value))

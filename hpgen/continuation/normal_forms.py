@@ -1,0 +1,108 @@
+"""The leading coefficient of a bifurcation's normal form, by projection on its critical eigenvector.
+
+The formulas are the usual ones of centre-manifold reduction, with the characteristic matrix Δ(λ) in the place
+of λI - A so that they hold for delay equations too. As in MatCont, q has unit 2-norm and p Δ'(λ) q = 1.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import matrix_balance
+
+from hpgen.continuation.local import Local
+from hpgen.runtime.arguments import Floats
+
+_VANISHING = 1e-8
+_RESONANT = 1e-3
+_RESONANCES = {"1:1": 0.0, "1:2": math.pi, "1:3": 2 * math.pi / 3, "1:4": math.pi / 2}
+
+
+@dataclass(frozen=True)
+class Coefficient:
+    value: float
+    size: float
+    """Of the terms that it is the sum of."""
+
+    @property
+    def decides(self) -> bool:
+        return abs(self.value) > _VANISHING * self.size
+
+
+def resonance(angle: float) -> str:
+    """The strong resonance that a multiplier of this angle lies at, if any."""
+    return next((name for name, own in _RESONANCES.items() if abs(angle - own) < _RESONANT), "")
+
+
+class NormalForm:
+    def __init__(self, local: Local, root: complex) -> None:
+        self.local, self.root = local, root
+        matrix = local.characteristic(root)
+        # Without balancing, the small entries of the eigenvectors are lost where units differ widely.
+        balanced, (scales, _) = matrix_balance(matrix, permute=False, separate=True)
+        left, _, right = np.linalg.svd(balanced)
+        vector, self.left = right[-1].conj() * scales, left[:, -1].conj() / scales
+        # It points into the domain if it can; otherwise its largest entry is positive.
+        absent = np.flatnonzero((local.states[0] == 0) & ~local.cycles.real[: local.cycles.count])
+        entering = absent[abs(right[-1][absent]) > 1e-9]
+        lead = vector[entering[0] if len(entering) else abs(vector).round(9).argmax()]
+        self.vector = vector / lead * abs(lead) / np.linalg.norm(vector)
+        self.left = self.left / (self.left @ local.characteristic_slope(root) @ self.vector)
+        self.mode = local.mode(self.vector, root)
+        self.enters = bool(len(entering))
+        self.in_domain = not self.enters or (
+            root == local.rest and bool((self.vector[entering].real > 0).all())
+        )
+
+    def _projected(self, factor: complex, *terms: np.ndarray) -> Coefficient:
+        size = abs(factor) * abs(self.left) @ sum(map(abs, terms))
+        return Coefficient(float((factor * self.left @ sum(terms)).real), float(size))
+
+    def _response(self, forcing: np.ndarray, root: complex) -> np.ndarray:
+        try:
+            return self.local.mode(np.linalg.solve(self.local.characteristic(root), forcing), root)
+        except np.linalg.LinAlgError:
+            return self.mode * np.nan
+
+    def quadratic(self) -> Coefficient:
+        """Of a fold or a transcritical point."""
+        return self._projected(1 / 2, self.local.along(self.mode)[2])
+
+    def cubic(self) -> Coefficient:
+        """Of a flip, or of a pitchfork, where the quadratic term has no part along q."""
+        local, (_, _, second, third) = self.local, self.local.along(self.mode)
+        if self.root == local.rest:
+            slope = local.characteristic_slope(self.root) @ self.vector
+            bordered = np.block([[local.characteristic(self.root), slope[:, None]], [self.left, np.zeros(1)]])
+            response = local.mode(np.linalg.lstsq(bordered, np.r_[second, 0])[0][:-1], self.root)
+        else:
+            response = self._response(second, local.rest)
+        return self._projected(1 / 6, third, 3 * local.bilinear(self.mode, response))
+
+    def rotating(self) -> Coefficient:
+        """Of a Hopf or a Neimark-Sacker point."""
+        local, mode, mirrored = self.local, self.mode, self.mode.conj()
+        shift = self._response(local.bilinear(mode, mirrored), local.rest)
+        harmonic = self._response(local.along(mode)[2], local.doubled(self.root))
+        return self._projected(
+            self._outward() / 2,
+            local.trilinear(mode, mirrored),
+            2 * local.bilinear(mode, shift),
+            local.bilinear(mirrored, harmonic),
+        )
+
+    def _outward(self) -> complex:
+        return self.root.conjugate() if self.local.cycles.discrete else 1
+
+    def speed(self, slopes: Floats) -> float:
+        """Of the modulus or the real part by the parameter, on a branch whose states have these slopes."""
+        local = self.local
+        change = local.bilinear(self.mode, local.along_branch(slopes)) + local.lag_drift(
+            self.vector, self.root
+        )
+        return self._projected(self._outward(), change).value
+
+    def unfolding(self) -> float:
+        """At a fold, how fast the parameter shifts the equation along q."""
+        local = self.local
+        return self._projected(1, local.along(local.along_branch(0 * local.states))[1]).value
