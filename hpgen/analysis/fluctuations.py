@@ -144,14 +144,12 @@ class Fluctuations:
         elif (rest := self._near(field, state)) is None:
             raise InputError("there is no equilibrium near that state: pass one of equilibria()")
         if rest.linear.kind == "singular":
-            raise InputError(
-                f"the model has no Jacobian at {rest}, so it has no linear theory there: use ensemble"
-            )
+            raise InputError(f"the model has no Jacobian at {rest}, so it has no linear theory: use ensemble")
         if not rest.linear.stable:
             verdict = "unstable" if rest.linear.stable is False else "on the border of stability"
             raise InputError(
                 f"the equilibrium at {rest} is {verdict}, with the eigenvalues "
-                f"{eigenvalue_text(rest.linear.eigenvalues)}, so it has no stationary covariance: use ensemble"
+                f"{eigenvalue_text(rest.linear.eigenvalues)}, so it has no stationary covariance"
             )
         return rest
 

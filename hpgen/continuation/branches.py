@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpgen.analysis.fields import Field, single_parameters
+from hpgen.analysis.multistart import scattered
 from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.axes import Axis
 from hpgen.continuation.cycles import Cycles
@@ -39,7 +40,11 @@ def checked_field(kernels: Kernels, axes: Sequence[Axis], params: Values | None)
             )
         for end in ends:
             single_parameters(kernels, end)
-    Field(kernels, middle | {axis.name: float(axis.value(0.37)) for axis in axes}).require_autonomous()
+    within = Field(kernels, middle | {axis.name: float(axis.value(0.37)) for axis in axes})
+    within.require_autonomous()
+    states = scattered(within, SearchBox.of(model, middle, None), 200)
+    if not np.isfinite(within.lag_jacobians(states)).all(axis=(1, 2, 3)).any():
+        raise InputError(f"{model.name} is undefined at these parameters: check for a division by 0")
     return field
 
 
@@ -135,15 +140,16 @@ def _same(point: Bifurcation, other: Bifurcation, item: Followed, axis: Axis) ->
 
 def _branch(item: Followed) -> Branch:
     face, spectra, cycles = item.face, item.spectra, item.face.cycles
-    places = np.r_[np.arange(len(spectra.nodes)), [crossing.place for crossing in item.crossings]]
+    marks = [*spectra.tips(), *((c.place, c.node, c.eigenvalues) for c in item.crossings)]
+    places = np.r_[np.arange(len(spectra.nodes)), [place for place, _, _ in marks]]
     # A crossing takes the place of a node that it falls on.
     order = len(places) - 1 - np.unique(places[::-1], return_index=True)[1]
-    nodes = [*spectra.nodes, *(crossing.node for crossing in item.crossings)]
+    nodes = [*spectra.nodes, *(node for _, node, _ in marks)]
     states, values = face.located([nodes[k] for k in order])
-    table = np.r_[spectra.table, np.full((len(item.crossings), spectra.table.shape[1]), np.nan)]
-    for row, crossing in zip(table[len(spectra.nodes) :], item.crossings, strict=True):
-        row[: len(crossing.eigenvalues)] = crossing.eigenvalues[: len(row)]
-    stable = np.r_[spectra.signs[:, 0] < 0, np.zeros(len(item.crossings), bool)][order]
+    table = np.r_[spectra.table, np.full((len(marks), spectra.table.shape[1]), np.nan)]
+    for row, (_, _, eigenvalues) in zip(table[len(spectra.nodes) :], marks, strict=True):
+        row[: len(eigenvalues)] = eigenvalues[: len(row)]
+    stable = np.r_[spectra.signs[:, 0] < 0, np.zeros(len(marks), bool)][order]
     values, ends = values[:, cycles.axes[0].column], []
     for side in (0, -1):
         reason, states[side], (values[side],) = ending(face, spectra.nodes[side], spectra.ends[side], side)

@@ -10,9 +10,9 @@ from typing import ClassVar
 import numpy as np
 
 from hpgen.continuation.faces import STRETCH, Face, differences
+from hpgen.continuation.points import ROTATING
 from hpgen.runtime.arguments import Floats
 
-ROTATING = ("hopf", "neimark-sacker")
 _NUDGE = 1e-6
 
 

@@ -35,8 +35,8 @@ class Crossing:
     eigenvalues: np.ndarray
     rank: int
     """Of the eigenvalue that crosses."""
-    multiple: bool
-    """Whether others than it and its conjugate lie on the border."""
+    on_border: int
+    """How many eigenvalues lie there."""
     jumps: bool
     turns: bool
     """Whether the branch turns back in the parameter."""
@@ -71,7 +71,9 @@ class Spectra:
 
     def _doubtful(self) -> np.ndarray:
         lengths = np.array([distance(*pair) for pair in pairwise(self.nodes)])
-        doubts = self._may_dip(lengths) | self._changes_much() | self._lags_move_far()
+        # An eigenvalue touches the border where a branch passes through a pitchfork.
+        bridged = np.array([first.bridged and second.bridged for first, second in pairwise(self.nodes)])
+        doubts = (self._may_dip(lengths) & ~bridged) | self._changes_much() | self._lags_move_far()
         return np.flatnonzero(doubts & (lengths > _FINEST))
 
     def _may_dip(self, lengths: Floats) -> np.ndarray:
@@ -111,6 +113,15 @@ class Spectra:
                 if crossing and all(distance(crossing.node, other.node) > 1e-9 for other in found):
                     found.append(crossing)
         return sorted(found, key=lambda crossing: crossing.place)
+
+    def tips(self) -> list[tuple[float, Node, np.ndarray]]:
+        """Where the branch turns back through a pitchfork: the place, the node and the eigenvalues."""
+        places = [
+            k + brentq(lambda share, k=k: self._node(k + share).tangent[-1], 0, 1, xtol=1e-6)
+            for k, (first, second) in enumerate(pairwise(self.nodes))
+            if first.bridged and second.bridged and first.tangent[-1] * second.tangent[-1] < 0
+        ]
+        return [(place, self._node(place), self._at([self._node(place)])[0]) for place in places]
 
     def _brackets(self, rank: int) -> list[tuple[int, int, float]]:
         """Two nodes, and the level that the margin passes: 0, or the edge of a neutral stretch."""
@@ -155,6 +166,5 @@ class Spectra:
         sides = abs(self.margins[[first, last], rank]).max() / self.scales[first]
         jumps = rank >= len(values) or sizes[rank] > max(1e-3 * sides, 1e-9)
         on_border = 0 if jumps else (sizes <= max(1e-9, 10 * sizes[rank])).sum()
-        multiple = not jumps and on_border > 1 + bool(values[rank].imag)
         turns = self.nodes[first].tangent[-1] * self.nodes[last].tangent[-1] < 0
-        return Crossing(first + offset, node, values, rank, bool(multiple), bool(jumps), bool(turns))
+        return Crossing(first + offset, node, values, rank, int(on_border), bool(jumps), bool(turns))

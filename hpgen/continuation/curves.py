@@ -14,7 +14,7 @@ from hpgen.analysis.jets import Jets
 from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.axes import Axis
 from hpgen.continuation.branches import checked_field, checked_periods, explorer, gaps_of
-from hpgen.continuation.critical import ROTATING, Critical
+from hpgen.continuation.critical import Critical
 from hpgen.continuation.crossings import Crossing, margins
 from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.endings import ending
@@ -23,7 +23,7 @@ from hpgen.continuation.faces import Face
 from hpgen.continuation.local import local
 from hpgen.continuation.normal_forms import NormalForm
 from hpgen.continuation.paths import lies_on
-from hpgen.continuation.points import coefficient_of, described, leading_phase, root_of
+from hpgen.continuation.points import ROTATING, coefficient_of, described, is_simple, leading_phase, root_of
 from hpgen.continuation.tracing import SETTLED, Path, started, trace
 from hpgen.errors import InputError
 from hpgen.results.curves import BifurcationCurve, BifurcationCurves
@@ -92,16 +92,16 @@ class _Search:
         units = np.array([[axis.unit(values[0, axis.column]) for axis in self.axes]])
         if any(self._holds(*item, states, units, point.kind, point.frequency) for item in self.traced):
             return
-        # A real variable that is 0 along the branch is held there, which makes its branch points regular.
-        present = branch.face.located(branch.spectra.nodes)[0].any(axis=0).ravel()
         cycles = Cycles(self.field, self.axes, branch.face.cycles.period)
-        system = Critical(Face(cycles, self.box, branch.face.sizes, present), point.kind)
-        regular = not crossing.jumps and not crossing.multiple
-        guess = system.point(system.face.coordinates(states, units)[0], point.frequency)
-        if regular and (start := started(system, guess)) and len((path := trace(system, start)).nodes) > 1:
-            self.traced.append((system, path))
-        else:
-            self.gaps.append(f"some {point.kind} points are too degenerate for their curve to be followed")
+        # Holding a real variable at 0, where it is so along the branch, makes a branch point regular.
+        moving = branch.face.located(branch.spectra.nodes)[0].any(axis=0).ravel()
+        for present in (branch.face.present, moving) if is_simple(crossing, point.kind) else ():
+            system = Critical(Face(cycles, self.box, branch.face.sizes, present), point.kind)
+            start = started(system, system.point(system.face.coordinates(states, units)[0], point.frequency))
+            if start and len((path := trace(system, start)).nodes) > 1:
+                self.traced.append((system, path))
+                return
+        self.gaps.append(f"some {point.kind} points are too degenerate for their curve to be followed")
 
     def _holds(
         self, system: Critical, path: Path, states: Floats, units: Floats, kind: str, frequency: float

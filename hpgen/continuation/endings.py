@@ -19,7 +19,7 @@ def ending(face: Face, node: Node, reason: str, side: int) -> tuple[str, Floats,
         if 0 < length < 1e-3:
             states = (states + np.roll(states, cycles.period // 2, axis=0)) / 2
             values = cycles.values((units + outward[face.units] * length / 2)[None])[0]
-    if reason in (SETTLED, RANGE_ENDS) and abs(outward[face.units]).max() < 1e-5 < abs(moving).max():
+    if reason == SETTLED or (reason == RANGE_ENDS and abs(outward[face.units]).max() < 1e-5):
         vanishing = (face.dense & (moving < -0.02)).reshape(states.shape)
         if (~vanishing.ravel() & (abs(moving) > 0.02)).any():
             reason = UNBOUNDED
@@ -29,5 +29,7 @@ def ending(face: Face, node: Node, reason: str, side: int) -> tuple[str, Floats,
                 f"{', '.join(names)} {'reach' if len(names) > 1 else 'reaches'} 0",
                 states * ~vanishing,
             )
-            values = cycles.values(np.where(abs(units - units.round()) < 1e-9, units.round(), units)[None])[0]
-    return reason, states, values[[axis.column for axis in cycles.axes]]
+        values = cycles.values(np.where(abs(units - units.round()) < 1e-9, units.round(), units)[None])[0]
+    places = np.array([values[axis.column] for axis in cycles.axes])
+    rounding = [1e-9 * axis.rate(place) for axis, place in zip(cycles.axes, places, strict=True)]
+    return reason, states, np.where(abs(places) < rounding, 0, places)

@@ -46,7 +46,7 @@ class Exploration:
         self.whole = Face(cycles, search, sizes, np.ones(len(sizes), bool))
         seeds = find_seeds(self.whole, starts)
         self.whole = replace(self.whole, sizes=_usual_sizes(seeds.states, sizes))
-        self.crowded = seeds.crowded
+        self.crowded, self._seeded = seeds.crowded, seeds.states
         self.branches: list[Followed] = []
         self._first: list[Seed] = [] if halves is None else self._doubled(halves)
         self._states, self._units = self._stable_first(seeds.states, seeds.units)
@@ -78,14 +78,18 @@ class Exploration:
             if critical(crossing, True)[0] == "flip"
         ]
         for branch, crossing in sorted(flips, key=lambda flip: flip[1].rank):
-            sizes, present = np.tile(branch.face.sizes, 2), np.tile(branch.face.present, 2)
+            half = branch.face
+            sizes, present, stretch = (
+                np.resize(a, 2 * half.size) for a in (half.sizes, half.present, half.stretch)
+            )
             point, tangent = (np.r_[item[:-1], item] for item in (crossing.node.point, crossing.node.tangent))
-            face = replace(self.whole, sizes=sizes, present=present)
+            face = replace(self.whole, sizes=sizes, present=present, stretch=stretch)
             seeds += branching_off(face, Node(point, tangent / np.linalg.norm(tangent)))[:1]
         return seeds
 
     def _follow(self, states: Floats, units: Floats) -> None:
         face = replace(self.whole, present=self.whole.cycles.real | (states.ravel() != 0))
+        face = face.fitted(self._seeded[on_face(face, self._seeded)])
         start = started(face, face.coordinates(states, units)[0])
         if start is None or abs(start.tangent[-1]) < 1e-11 or face.barrier(start.point, start.point):
             return
@@ -99,6 +103,8 @@ class Exploration:
         for crossing in followed.crossings:
             if critical(crossing, face.cycles.discrete)[0] == BRANCHING:
                 self._first += branching_off(face, crossing.node)
+        for _, node, _ in spectra.tips():
+            self._first += branching_off(face, node)
         known = np.zeros(len(self._states), bool)
         for turned in turns(self._states):
             if (own := on_face(face, turned)).any():

@@ -5,7 +5,7 @@ no singular point there. The unknowns are every entry of the cycle, of which the
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -17,10 +17,11 @@ from hpgen.continuation.tracing import Node
 from hpgen.runtime.arguments import Floats
 
 STRETCH = 4.0
-"""A distance of 1 is a factor of exp(4) in a density."""
+"""A distance of 1 is a factor of exp(4) in a density, unless that varies little."""
 
-LEAVES_BOX = "it leaves the search box"
+_LEAVES_BOX = "it leaves the search box"
 UNBOUNDED = "it grows without bound"
+_TOO_LARGE = "it grows too large to follow"
 SHORTER = "it merges with a cycle of shorter period"
 _TOO_SMALL = "a density becomes too small to follow"
 _NOT_INVARIANT = "an absent variable stops being 0"
@@ -46,6 +47,7 @@ class Face:
     """Of each entry; a real variable moves on a linear scale below its size."""
     present: np.ndarray
     """For each entry, or for each entry of each of a batch of points."""
+    stretch: Floats | float = STRETCH
     settled: ClassVar[float] = 1e-10
 
     @cached_property
@@ -60,20 +62,29 @@ class Face:
     def dense(self) -> np.ndarray:
         return self.present & ~self.cycles.real
 
+    def fitted(self, states: Floats) -> "Face":
+        """Magnified where these solutions differ little, so that their branches are no hairpins."""
+        if len(states) < 2 or self.cycles.period > 1:
+            return self
+        spreads = (
+            np.ptp(self.coordinates(states, np.zeros(len(states)))[:, : self.size], axis=0) * self.stretch
+        )
+        return replace(self, stretch=np.where(spreads > 1e-9, np.clip(8 * spreads, 1e-4, STRETCH), STRETCH))
+
     def coordinates(self, states: Floats, units: Floats) -> Floats:
         shares = states.reshape(len(states), self.size) / self.sizes
         scaled = np.where(self.dense, np.log(np.where(self.dense, shares, 1)), np.arcsinh(shares))
-        return np.c_[scaled / STRETCH, units]
+        return np.c_[scaled / self.stretch, units]
 
     def states(self, points: Floats) -> Floats:
-        scaled = STRETCH * points[:, : self.size]
+        scaled = self.stretch * points[:, : self.size]
         flat = np.where(self.dense, np.exp(scaled), np.sinh(scaled) * self.present) * self.sizes
         return flat.reshape(len(points), self.cycles.period, self.cycles.count)
 
     def rates(self, states: Floats) -> Floats:
         """Of each entry, by its coordinate."""
         flat = states.reshape(len(states), self.size)
-        return STRETCH * np.where(self.dense, flat, np.hypot(flat, self.sizes) * self.present)
+        return self.stretch * np.where(self.dense, flat, np.hypot(flat, self.sizes) * self.present)
 
     def located(self, nodes: list[Node]) -> tuple[Floats, Floats]:
         """The states and the parameters."""
@@ -81,7 +92,7 @@ class Face:
         points[:, : self.size] *= self.dense | (abs(points[:, : self.size]) > 1e-15)
         units = points[:, self.units]
         units = np.where(abs(units - units.round()) < 1e-13, units.round(), units)
-        return self.states(points), self.cycles.values(units)
+        return self.states(points) + 0.0, self.cycles.values(units)
 
     def __call__(self, points: Floats) -> tuple[Floats, Floats]:
         cycles, count, size = self.cycles, len(points), self.size
@@ -101,7 +112,7 @@ class Face:
             jacobian[:, :, size + k] = differences(residual, around[2 * k], around[2 * k + 1], step[:, None])
         diagonal = np.einsum("kii->ki", jacobian[:, :, :size])
         # The derivative of residual/x by log x, times x, has this further term.
-        diagonal -= STRETCH * residual * self.dense
+        diagonal -= self.stretch * residual * self.dense
         if not self.present.all():
             np.copyto(jacobian, 0, where=~self.present[..., :, None])
             np.copyto(jacobian[:, :, :size], 0, where=~self.present[..., None, :])
@@ -127,7 +138,7 @@ class Face:
         states = self.states(point[None])
         outside = (states < self.search.corners[0]) | (states > self.search.corners[1])
         if outside.any():
-            return LEAVES_BOX if (outside & self.search.chosen).any() else UNBOUNDED
+            return _LEAVES_BOX if (outside & self.search.chosen).any() else _TOO_LARGE
         if states.ravel()[self.dense].min(initial=math.inf) < _SMALLEST:
             return _TOO_SMALL
         for before, after in self.gaps(np.array([last, point])) if self.cycles.period > 1 else ():

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.polynomial import polynomial
 
 from hpgen.continuation.tracing import Node, System, corrected, distance
 from hpgen.runtime.arguments import Floats
 
 _CLOSE = 2e-4
 _SAME = 1e-7
+_OFFSETS = (-1, -0.5, 0, 1, 1.5, 2)
 
 
 def _hermite(ends: Sequence[Floats], tangents: Sequence[Floats], share: Floats) -> tuple[Floats, Floats]:
@@ -25,12 +27,26 @@ def _hermite(ends: Sequence[Floats], tangents: Sequence[Floats], share: Floats) 
 def between(system: System, first: Node, second: Node, share: float) -> Node:
     if share in (0, 1):
         return second if share else first
+    if first.bridged and second.bridged and (node := _across(system, first, second, share)):
+        return node
     guess, slope = _hermite((first.point, second.point), (first.tangent, second.tangent), np.array(share))
-    tangent, bridged = slope / np.linalg.norm(slope), first.bridged and second.bridged
-    node = None if bridged else corrected(system, guess, tangent)
-    if node is None or math.dist(node.point, guess) > distance(first, second):
-        return Node(guess, tangent, bridged=bridged)
-    return node
+    node = corrected(system, guess, tangent := slope / np.linalg.norm(slope))
+    return node if node and math.dist(node.point, guess) <= distance(first, second) else Node(guess, tangent)
+
+
+def _across(system: System, first: Node, second: Node, share: float) -> Node | None:
+    """Where another curve crosses, a polynomial through points that keep clear of the crossing."""
+    chord = second.point - first.point
+    normal, points = chord / np.linalg.norm(chord), []
+    for offset in _OFFSETS:
+        end, beyond = (first, offset) if offset <= 0 else (second, offset - 1)
+        guess = end.point + beyond * (chord @ normal) / (end.tangent @ normal) * end.tangent
+        if (node := corrected(system, guess, normal)) is None:
+            return None
+        points.append(node.point - first.point)
+    powers = polynomial.polyfit(_OFFSETS, np.array(points), len(_OFFSETS) - 1)
+    slope = np.asarray(polynomial.polyval(share, polynomial.polyder(powers)))
+    return Node(first.point + polynomial.polyval(share, powers), slope / np.linalg.norm(slope), bridged=True)
 
 
 def _nearest_segments(nodes: Sequence[Node], points: Floats) -> tuple[np.ndarray, Floats]:
@@ -50,8 +66,9 @@ def lie_close(nodes: Sequence[Node], points: Floats) -> np.ndarray:
     segments, shares = _nearest_segments(nodes, points)
     places, tangents = (np.array([getattr(node, key) for node in nodes]) for key in ("point", "tangent"))
     sides = segments, segments + 1
-    near, _ = _hermite([places[k] for k in sides], [tangents[k] for k in sides], shares[:, None])
-    return np.linalg.norm(points - near, axis=1) < _CLOSE
+    near, slopes = _hermite([places[k] for k in sides], [tangents[k] for k in sides], shares[:, None])
+    along = np.clip(np.vecdot(points - near, slopes) / np.vecdot(slopes, slopes), -0.1, 0.1)
+    return np.linalg.norm(points - near - along[:, None] * slopes, axis=1) < _CLOSE
 
 
 def lies_on(system: System, nodes: Sequence[Node], point: Floats) -> bool:

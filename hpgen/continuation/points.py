@@ -15,6 +15,7 @@ from hpgen.runtime.arguments import Floats
 
 BRANCHING = "transcritical"
 """Until its normal form shows it to be a pitchfork."""
+ROTATING = ("hopf", "neimark-sacker")
 _UNKNOWN = Coefficient(math.nan, 0)
 
 
@@ -24,11 +25,16 @@ def critical(crossing: Crossing, discrete: bool) -> tuple[str, float]:
         return "border-collision", math.nan
     root = complex(crossing.eigenvalues[crossing.rank])
     frequency = abs(cmath.phase(root) if discrete else root.imag)
-    if discrete and math.pi - frequency < 1e-6:
+    if discrete and math.pi - frequency < 1e-5:
         return "flip", math.pi
-    if frequency <= 1e-6 * (1 if discrete else abs(crossing.eigenvalues[:3]).max()):
+    if frequency <= (1e-5 if discrete else 1e-9 * abs(crossing.eigenvalues[:3]).max()):
         return "fold" if crossing.turns else BRANCHING, 0.0
     return "neimark-sacker" if discrete else "hopf", frequency
+
+
+def is_simple(crossing: Crossing, kind: str) -> bool:
+    """Whether one eigenvalue, or one pair, is alone on the border."""
+    return crossing.on_border == 1 + (kind in ROTATING)
 
 
 def root_of(frequency: float, discrete: bool) -> complex:
@@ -58,7 +64,7 @@ def described(face: Face, jets: Jets, crossing: Crossing, branch: int) -> Bifurc
     kind, frequency = critical(crossing, cycles.discrete)
     coefficient, speed, vector = _UNKNOWN, math.nan, np.empty(0, complex)
     sided = in_domain = True
-    if not crossing.jumps and not crossing.multiple:
+    if is_simple(crossing, kind):
         form = NormalForm(local(cycles, jets, states, values), root_of(frequency, cycles.discrete))
         coefficient, vector = coefficient_of(kind, form), form.vector.astype(complex)
         speed = form.unfolding() if kind == "fold" else form.speed(slopes)

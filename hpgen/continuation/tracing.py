@@ -16,9 +16,10 @@ _TOO_LONG = "it is too long to follow"
 
 _ACROSS = 1 / 80
 """The longest step, as a share of a parameter's range."""
-_TURN = 0.1
+_TURN, _SKEW = 0.1, 0.12
 _SHORTEST = 2e-10
-_NEAR_CROSSING = 3e-5
+_BLURRED = 3e-5
+"""Over a shorter step, the errors of the tangents can outweigh their change."""
 _BRIDGE = 5e-4
 _MOST_NODES = 5000
 
@@ -108,7 +109,19 @@ def _turned(node: Node) -> Node:
 
 
 def _angle(first: Floats, second: Floats) -> float:
-    return math.acos(max(-1.0, min(1.0, first @ second)))
+    return math.acos(max(-1.0, min(1.0, float(first @ second))))
+
+
+def _skew(first: Node, second: Node) -> float:
+    """How far the chord is from the mean of the tangents, beside their difference.
+
+    No choice of units changes this, so it shows a jump between two curves that run side by side.
+    """
+    if (length := distance(first, second)) < _BLURRED:
+        return 0.0
+    chord, mean = (second.point - first.point) / length, first.tangent + second.tangent
+    gap = math.dist(chord, mean / math.sqrt(mean @ mean))
+    return gap / (math.dist(first.tangent, second.tangent) + 1e-3)
 
 
 def distance(first: Node, second: Node) -> float:
@@ -117,7 +130,7 @@ def distance(first: Node, second: Node) -> float:
 
 class _Walk:
     def __init__(self, system: System, start: Node) -> None:
-        self.system, self.nodes, self.step = system, [start], _ACROSS / 4
+        self.system, self.nodes, self.step = system, [start], _ACROSS / 64
         self.obstacle = ""
 
     def to_the_end(self) -> tuple[list[Node], str]:
@@ -142,10 +155,13 @@ class _Walk:
             normal = np.sign(normal[side]) * np.eye(len(normal))[side]
         node = self._tried(last, step, normal)
         if node is not None and node.orientation != last.orientation:
-            if step > _NEAR_CROSSING:
+            span = min(_BRIDGE, _TURN / 2 * step / max(_angle(last.tangent, node.tangent), 1e-9))
+            if step > max(span / 16, 1e-8):
                 node = None
-            elif self._bridged(node):
+            elif self._bridged(node, span):
                 return ""
+        elif node is not None and _skew(last, node) > 3 * _SKEW:
+            node = None
         if node is None:
             self.step = step / 2.3
             return "" if self.step > _SHORTEST or self._round_a_corner() else self._why_stuck()
@@ -153,7 +169,8 @@ class _Walk:
             self.nodes.append(self.nodes[0])
             return CLOSED
         self.nodes.append(node)
-        self.step = step * min(2, _TURN / max(_angle(last.tangent, node.tangent), 1e-9))
+        strain = max(_angle(last.tangent, node.tangent) / _TURN, min(9, (_skew(last, node) / _SKEW) ** 2))
+        self.step = step / max(strain, 0.5)
         moved = abs(node.point - last.point)[system.units].max()
         return SETTLED if far > 2 and step > 0.01 and moved < system.settled * step else ""
 
@@ -172,15 +189,15 @@ class _Walk:
             return RANGE_ENDS
         return self.system.barrier(last.point, node.point)
 
-    def _bridged(self, crossing: Node) -> bool:
+    def _bridged(self, crossing: Node, span: float) -> bool:
         """Replaces the nodes that have closed in on a crossing by one on each side of it."""
-        before, after = (self._tried(crossing, side * _BRIDGE, crossing.tangent) for side in (-1, 1))
-        if before is None or after is None or distance(self.nodes[0], crossing) < 1.5 * _BRIDGE:
+        before, after = (self._tried(crossing, side * span, crossing.tangent) for side in (-1, 1))
+        if before is None or after is None or distance(self.nodes[0], crossing) < 1.5 * span:
             return False
-        while distance(self.nodes[-1], crossing) < 1.5 * _BRIDGE:
+        while distance(self.nodes[-1], crossing) < 1.5 * span:
             self.nodes.pop()
         self.nodes += [replace(before, bridged=True), replace(after, bridged=True)]
-        self.step = 2 * _BRIDGE
+        self.step = 2 * span
         return True
 
     def _round_a_corner(self) -> bool:
@@ -199,11 +216,10 @@ class _Walk:
 
     def _why_stuck(self) -> str:
         last = self.nodes[-1]
-        if self.obstacle:
-            return self.obstacle
-        if abs(last.tangent[self.system.units]).max() < 1e-5 and distance(last, self.nodes[0]) > 1:
+        units = self.system.units
+        if not self.obstacle and abs(last.tangent[units]).max() < 1e-5 and distance(last, self.nodes[0]) > 1:
             return SETTLED
-        return RANGE_ENDS if abs(last.point[self.system.units] - 0.5).max() > 0.5 - 1e-6 else _STUCK
+        return RANGE_ENDS if abs(last.point[units] - 0.5).max() > 0.5 - 1e-6 else self.obstacle or _STUCK
 
     def _passes_the_start(self, last: Node, node: Node) -> bool:
         start = self.nodes[0]

@@ -163,7 +163,7 @@ def _limits(result: Bifurcations, name: str, others: Sequence[float]) -> tuple[f
     for branch in result.branches:
         kept = np.ones(len(branch.values), bool)
         for side, reason in zip((0, -1), branch.ends, strict=True):
-            if "without bound" in reason:
+            if reason.startswith("it grows"):
                 kept &= abs(branch.values - branch.values[side]) > 0.05 * np.ptp(branch.values)
         heights.append(branch[name][kept].ravel())
     known = np.concatenate(heights)

@@ -26,6 +26,10 @@ def stretches(marked: np.ndarray) -> list[slice]:
     return [slice(start, stop + 1) for start, stop in zip(edges[::2], edges[1::2], strict=True)]
 
 
+def presence(names: tuple[str, ...]) -> str:
+    return f"{', '.join(names)} present" if names else "all at 0"
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Bifurcation(Record):
     kind: str
@@ -111,13 +115,9 @@ class Branch(Record, ByVariable):
         return [(float(part.min()), float(part.max())) for part in parts]
 
     def _summary(self) -> str:
-        what = (
-            f"period {self.period}, " * (self.period > 1)
-            + (", ".join(self.present) or "nothing")
-            + " present"
-        )
+        what = f"period {self.period}, " * (self.period > 1) + presence(self.present)
         ranges = " and ".join(f"from {low:.8g} to {high:.8g}" for low, high in self.stable_ranges)
-        stability = "no Jacobian" if np.isnan(self.eigenvalues).all() else "never stable"
+        stability = "no Jacobian" if np.isnan(self.eigenvalues).all() else "nowhere a sink"
         return f"{what}; {f'stable {ranges}' if ranges else stability}"
 
     def _extent(self) -> str:

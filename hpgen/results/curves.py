@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpgen.results.base import ByVariable, FilePath, Record, Result
+from hpgen.results.bifurcations import presence
 from hpgen.results.tables import Table, stacked_table, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
@@ -42,12 +43,12 @@ class BifurcationCurve(Record, ByVariable):
         ends = [f"{place} ({reason})" for place, reason in zip(places, self.ends, strict=True)]
         return [
             self.kind + f", period {self.period}" * (self.period > 1),
-            ", ".join(self.present) or "nothing",
+            presence(self.present),
             *ends,
         ]
 
     def __repr__(self) -> str:
-        return "<BifurcationCurve {}, with {} present, from {} to {}>".format(*self._cells())
+        return "<BifurcationCurve {}, {}, from {} to {}>".format(*self._cells())
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -83,7 +84,7 @@ class BifurcationCurves(Result, Sequence[BifurcationCurve]):
 
     def _show(self, print_table: Callable[..., None]) -> None:
         rows = [curve._cells() for curve in self]
-        print_table(["kind", "present", "from", "to"], rows, "Use -o FILE for their points.", True)
+        print_table(["kind", "face", "from", "to"], rows, "Use -o FILE for their points.", True)
 
     def _table(self) -> Table:
         names, own = (

@@ -127,7 +127,7 @@ def stacked_table(model: Description, names: Sequence[str], parts: Iterable[Sequ
     spread = [np.broadcast_arrays(*part) for part in parts]
     axis = unused("row", names)
     data: dict[str, Column] = {
-        name: ((axis,), np.concatenate([part[k].ravel() for part in spread] or [[]]))
+        name: ((axis,), np.concatenate([part[k].ravel() for part in spread] or [np.empty(0)]))
         for k, name in enumerate(names)
     }
     return Table({axis: len(data[names[0]][1])}, {}, data, attributes={"model": model.name})
