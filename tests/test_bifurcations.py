@@ -234,6 +234,7 @@ def test_kinks():
 
 def test_lines_of_equilibria_and_points_with_no_jacobian_are_named():
     assert "not isolated" in model("sir").bifurcations("beta", (0.1, 4)).gaps[0]
+    assert model("hockey_stick").bifurcations("K", (1, 4)).gaps == ()
     origin = model("hyperparasitism").bifurcations("c").branches[0]
     assert np.isnan(origin.eigenvalues).all()
     assert "no Jacobian" in repr(origin)

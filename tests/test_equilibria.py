@@ -220,6 +220,13 @@ def test_the_proof_passes_a_removable_zero(escape):
     assert (len(found), host) == (2, pytest.approx(2 * parasitoid))
 
 
+def test_parameters_with_many_digits():
+    equation = {"x": "(x - a)*(x - b)*(x - c)"}
+    values = {"a": 0.12345678901234566, "b": 2 / 3, "c": np.pi}
+    found = a_flow({"x": 1}, equation, dict.fromkeys(values, 1)).equilibria(params=values)
+    assert (states(found).ravel().tolist(), found.complete) == (list(values.values()), True)
+
+
 def test_a_conserved_total_is_named_as_a_line():
     equations = {"S": "R/5 - 2*S*I/(S + I + R)", "I": "2*S*I/(S + I + R) - I", "R": "I - R/5"}
     found = a_flow({"S": 9, "I": 1, "R": 0}, equations).equilibria()

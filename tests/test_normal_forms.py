@@ -87,14 +87,55 @@ def test_derivatives_where_the_model_is_zero_over_zero():
     assert (np.isnan(rough.coefficient), rough.criticality) == (True, "degenerate")
 
 
+def test_two_consumers_of_one_resource_replace_each_other_at_a_degenerate_point():
+    equations = {
+        "R": "R*(1.42*(1 - R/9.23) - 1.1*A - 0.322*B)",
+        "A": "A*(2.31*R - 0.697)",
+        "B": "B*(0.6762*R - d)",
+    }
+    found = a_flow(dict.fromkeys("RAB", 1), equations, {"d": 1}).bifurcations("d", (0.1, 1))
+    assert [(p.value, p.criticality) for p in found.points] == [
+        (pytest.approx(0.6762 * 0.697 / 2.31), "degenerate")
+    ] * 2
+
+
 def test_may_s_model_is_degenerate_at_its_border():
     (point,) = model("may").bifurcations("k").points
     assert (point.value, point.criticality) == (pytest.approx(1), "degenerate")
 
 
-def test_what_would_need_a_negative_density_is_marked():
-    flip = model("refuge").bifurcations("N0").points[1]
-    assert (flip.value, flip.in_domain) == (pytest.approx(1 / 0.15), False)
+def test_what_would_need_a_negative_density_is_marked_or_left_out():
+    (flip,) = model("allee").bifurcations("d", (0.9, 1.01), box={"H": (0, 0.01)}).points
+    assert (flip.value, flip.in_domain) == (pytest.approx(1), False)
+    assert [point.state["x"] for point in model("mackey_glass").bifurcations("tau", (0, 4)).points] == [1] * 3
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter"), [("web", "K"), ("web", "r"), ("seir", "beta"), ("allee", "a")]
+)
+def test_the_density_of_an_invader_just_past_its_threshold(name, parameter):
+    points = [p for p in model(name).bifurcations(parameter, (0.05, 8)).points if p.kind == "transcritical"]
+    assert points
+    for point in points:
+        size, vector = 1e-7, point.eigenvector.real
+        params = {parameter: point.value - size * point.coefficient / point.speed}
+        invaders = (np.array(list(point.state.values())) == 0) & (vector != 0)
+        states = [np.array(list(item.state.values())) for item in model(name).equilibria(params=params)]
+        assert pytest.approx(size * vector[invaders], rel=1e-4) in [
+            state[invaders].tolist() for state in states
+        ]
+
+
+def test_each_of_three_rivals_invades_alike():
+    """At (1, 0, 0) and a = 1, q is (-b, 0, 1) scaled, so the coefficient is (a b - 1)/sqrt(1 + b^2)."""
+    equations = {x: f"{x}*(1 - {x} - a*{y} - b*{z})" for x, y, z in ("xyz", "yzx", "zxy")}
+    found = a_flow({"x": 0.3, "y": 0.2, "z": 0.1}, equations, {"a": 0.8, "b": 0.6}).bifurcations(
+        "a", (0.1, 2.5)
+    )
+    assert [point.coefficient for point in found.points[:3]] == pytest.approx(
+        [-0.4 / 1.36**0.5] * 3, rel=1e-10
+    )
+    assert (found.points[3].value, found.points[3].criticality) == (pytest.approx(1.4), "degenerate")
 
 
 @pytest.mark.parametrize(

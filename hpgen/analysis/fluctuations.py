@@ -80,12 +80,10 @@ class Fluctuations:
         # Outward from the value at which the equilibrium was given, so that each step is a short one.
         for k in np.argsort(abs(grid - base[entry.name]), kind="stable"):
             field, done = self._field(base | {entry.name: grid[k]}), np.flatnonzero(np.isfinite(states[:, 0]))
-            if given is None:
+            last = states[done[abs(grid[done] - grid[k]).argmin()]] if len(done) else given
+            rest = None if last is None else self._near(field, last)
+            if given is None and not (rest and rest.linear.stable):
                 rest = self._only_stable(field)
-            else:
-                rest = self._near(
-                    field, states[done[abs(grid[done] - grid[k]).argmin()]] if len(done) else given
-                )
             if rest is not None:
                 states[k] = rest.state
                 if rest.linear.stable:

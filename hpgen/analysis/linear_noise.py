@@ -49,14 +49,20 @@ class LinearNoise:
             found = self._integrated(roots)
         else:
             whole, size = enlarged(self.matrices, self.lags), len(self.strengths)
-            whole, (scales, _) = linalg.matrix_balance(whole, permute=False, separate=True)
-            strengths = np.pad(self.strengths, ((0, len(whole) - size), (0, 0))) / scales[:, None]
-            if self.discrete:
-                solved = linalg.solve_discrete_lyapunov(whole, strengths @ strengths.T)
-            else:
-                solved = linalg.solve_continuous_lyapunov(whole, -strengths @ strengths.T)
-            found = (solved * np.outer(scales, scales))[:size, :size]
+            scales = linalg.matrix_balance(whole, permute=False, separate=True)[1][0]
+            # Solved again in units of the deviations, a small variance keeps its digits beside a large one.
+            rough = np.sqrt(abs(np.diag(self._solved(whole, scales))))
+            found = self._solved(whole, rough) if rough.all() else self._solved(whole, scales)
+            found = found[:size, :size]
         return (found + found.T) / 2
+
+    def _solved(self, whole: Floats, scales: Floats) -> Floats:
+        """The Lyapunov equation, with each variable in units of its scale."""
+        strengths = np.pad(self.strengths, ((0, len(whole) - len(self.strengths)), (0, 0))) / scales[:, None]
+        scaled, forcing = whole * scales / scales[:, None], strengths @ strengths.T
+        if self.discrete:
+            return linalg.solve_discrete_lyapunov(scaled, forcing) * np.outer(scales, scales)
+        return linalg.solve_continuous_lyapunov(scaled, -forcing) * np.outer(scales, scales)
 
     def _integrated(self, roots: np.ndarray) -> Floats:
         """The ripples of the delays never end, so they are averaged beyond an edge, which is moved out."""

@@ -96,8 +96,16 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]], caption: 
     table = Table(box=box.SIMPLE_HEAD)
     for column in columns:
         table.add_column(Text(column), justify="right", overflow="fold")
-    for row in (*head, *tail):
-        table.add_row(*(Text(f"{cell:.7g}" if isinstance(cell, float) else str(cell)) for cell in row))
+    texts = [
+        [f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in row] for row in (*head, *tail)
+    ]
+    for row in texts:
+        table.add_row(*map(Text, row))
+    # A number that is folded reads as another number, so a wide table runs on instead.
+    words = (" ".join(cells).split() for cells in zip(columns, *texts, strict=True))
+    widths = [max(map(len, column), default=0) for column in words]
+    for shown, width in zip(table.columns, widths, strict=True):
+        shown.min_width = width
     console = Console()
-    console.print(table)
+    Console(width=max(console.width, sum(widths) + 3 * len(widths) + 1)).print(table)
     console.print(Text(caption.strip()))

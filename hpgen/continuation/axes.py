@@ -55,5 +55,8 @@ class Axis:
         return value * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
 
     def nudge(self, value: Floats) -> Floats:
-        """A step for differences."""
-        return 1e-6 * np.maximum(abs(value), 1e-3 * self.rate(value))
+        """A step for differences, which keeps clear of 0, where many a model has a pole."""
+        least = 1e-9 * self.rate(value)
+        return np.maximum(
+            1e-6 * abs(value), np.where(abs(value) > 1e-3 * least, np.minimum(least, abs(value) / 100), least)
+        )

@@ -14,6 +14,7 @@ from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.endings import ending
 from hpgen.continuation.exploration import STARTS, Exploration, Followed
 from hpgen.continuation.points import described, leading_phase
+from hpgen.continuation.tracing import TOO_LONG
 from hpgen.errors import InputError
 from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.runtime.arguments import Values, named, whole_number
@@ -74,6 +75,8 @@ def gaps_of(found: Exploration) -> list[str]:
     for present in found.crowded:
         names = np.array(cycles.field.model.variable_names)[present.reshape(cycles.period, -1).any(axis=0)]
         gaps.append(f"the {what} with {', '.join(names)} are not isolated, so they were not followed")
+    if any(TOO_LONG in branch.spectra.ends for branch in found.branches):
+        gaps.append("a branch is too long to follow: bound its variables with a box")
     if not found.exhausted:
         gaps.append(f"there are more branches of {what} than the {len(found.branches)} that were followed")
     if not all(branch.spectra.resolved for branch in found.branches):
@@ -105,7 +108,11 @@ def bifurcations(
                 point = described(item.face, Jets(spec()), crossing, len(branches))
                 # A range that starts where a rate is 0 starts at a point that is no bifurcation.
                 idle = point.criticality == "degenerate" and point.value in (axis.low, axis.high)
-                if not idle and not any(_same(point, other, item, axis) for other in points):
+                if (
+                    point._matters
+                    and not idle
+                    and not any(_same(point, other, item, axis) for other in points)
+                ):
                     points.append(point)
             branches.append(_branch(item))
     return Bifurcations(

@@ -109,10 +109,26 @@ class Spectra:
                 ends = self.margins[[first, last]]
                 if rank and (ends[:, rank] == ends[:, rank - 1]).all():
                     continue
+                if rank and not self.discrete and self._swings_absent(first, rank):
+                    continue
                 crossing = self._located(rank, first, last, level)
                 if crossing and all(distance(crossing.node, other.node) > 1e-9 for other in found):
                     found.append(crossing)
         return sorted(found, key=lambda crossing: crossing.place)
+
+    def _swings_absent(self, place: int, rank: int) -> bool:
+        """Whether it is an oscillation of variables that are absent, of which a long delay has many."""
+        absent, root = ~self.face.present, self.table[place, rank]
+        if not absent.any() or not root.imag:
+            return False
+        states, values = self.face.located([self.nodes[place]])
+        matrices = self.face.cycles.linearised(states, values)[0, 0][:, absent][:, :, absent]
+        lags, identity = self.face.cycles.lags(values)[0], np.eye(absent.sum())
+        here, near = (
+            abs(np.linalg.det(s * identity - np.tensordot(np.exp(-s * lags), matrices, 1)))
+            for s in (root, root * (1 + 1e-6))
+        )
+        return bool(here < 1e-3 * near)
 
     def tips(self) -> list[tuple[float, Node, np.ndarray]]:
         """Where the branch turns back through a pitchfork: the place, the node and the eigenvalues."""
@@ -161,10 +177,15 @@ class Spectra:
         if level and max(abs(margin(np.clip(offset + s, 0, 1))) for s in (-1e-4, 1e-4)) < 1e3 * abs(level):
             return None
         node = self._node(first + offset)
+        if not node.orientation and not node.bridged and distance(self.nodes[first], self.nodes[last]) > 1e-4:
+            self.resolved = False
+            return None
         values = self._at([node])[0]
         sizes = abs(margins(values, self.discrete)) / self.scales[first]
         sides = abs(self.margins[[first, last], rank]).max() / self.scales[first]
         jumps = rank >= len(values) or sizes[rank] > max(1e-3 * sides, 1e-9)
+        if jumps and abs(node.point[-1] - 0.5) > 0.5 - _FINEST:
+            return None  # Rounding, on the way to a pole at the end of the range.
         on_border = 0 if jumps else (sizes <= max(1e-9, 10 * sizes[rank])).sum()
         turns = self.nodes[first].tangent[-1] * self.nodes[last].tangent[-1] < 0
         return Crossing(first + offset, node, values, rank, int(on_border), bool(jumps), bool(turns))

@@ -86,7 +86,7 @@ class _Search:
 
     def follow(self, branch: Followed, crossing: Crossing) -> None:
         point = described(branch.face, self.jets, crossing, 0)
-        if abs(crossing.node.point[-1] - 0.5) > 0.5 - 1e-9:
+        if not point._matters or abs(crossing.node.point[-1] - 0.5) > 0.5 - 1e-9:
             return
         states, values = branch.face.located([crossing.node])
         units = np.array([[axis.unit(values[0, axis.column]) for axis in self.axes]])

@@ -11,7 +11,7 @@ from hpgen.continuation.faces import Face
 from hpgen.continuation.paths import lie_close, lies_on
 from hpgen.continuation.points import BRANCHING, critical
 from hpgen.continuation.seeds import branching_off, find_seeds
-from hpgen.continuation.tracing import Node, started, trace
+from hpgen.continuation.tracing import TOO_LONG, Node, started, trace
 from hpgen.runtime.arguments import Floats
 
 STARTS = 2400
@@ -108,7 +108,9 @@ class Exploration:
         known = np.zeros(len(self._states), bool)
         for turned in turns(self._states):
             if (own := on_face(face, turned)).any():
-                known[own] |= lie_close(path.nodes, face.coordinates(turned[own], self._units[own]))
+                # The rest of an endless branch would be taken for ever more new ones.
+                points = face.coordinates(turned[own], self._units[own])
+                known[own] |= lie_close(path.nodes, points) | (TOO_LONG in path.ends)
         self._states, self._units = self._states[~known], self._units[~known]
 
 

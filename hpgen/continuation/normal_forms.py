@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import matrix_balance
 
 from hpgen.continuation.local import Local
 from hpgen.runtime.arguments import Floats
@@ -34,17 +33,26 @@ def resonance(angle: float) -> str:
     return next((name for name, own in _RESONANCES.items() if abs(angle - own) < _RESONANT), "")
 
 
+def _null_vector(matrix: np.ndarray) -> np.ndarray:
+    """By inverse iteration, which keeps the small entries where units differ widely."""
+    rate = (abs(np.linalg.eigvals(matrix)).max() or 1) * np.eye(len(matrix))
+    vector = np.sqrt(np.arange(2, 2 + len(matrix)))
+    for _ in range(4):
+        vector = np.linalg.solve(matrix + 1e-12 * rate, vector)
+        vector /= abs(vector).max()
+    # An entry that is only rounding leaves its own equation wholly unbalanced.
+    sizes = (abs(matrix) + 1e-4 * rate) @ abs(vector)
+    return np.where((abs(matrix @ vector) > 1e-2 * sizes) & (abs(vector) < 1e-9), 0, vector)
+
+
 class NormalForm:
     def __init__(self, local: Local, root: complex) -> None:
         self.local, self.root = local, root
         matrix = local.characteristic(root)
-        # Without balancing, the small entries of the eigenvectors are lost where units differ widely.
-        balanced, (scales, _) = matrix_balance(matrix, permute=False, separate=True)
-        left, _, right = np.linalg.svd(balanced)
-        vector, self.left = right[-1].conj() * scales, left[:, -1].conj() / scales
+        vector, self.left = _null_vector(matrix), _null_vector(matrix.T)
         # It points into the domain if it can; otherwise its largest entry is positive.
         absent = np.flatnonzero((local.states[0] == 0) & ~local.cycles.real[: local.cycles.count])
-        entering = absent[abs(right[-1][absent]) > 1e-9]
+        entering = absent[vector[absent] != 0]
         lead = vector[entering[0] if len(entering) else abs(vector).round(9).argmax()]
         self.vector = vector / lead * abs(lead) / np.linalg.norm(vector)
         self.left = self.left / (self.left @ local.characteristic_slope(root) @ self.vector)
@@ -66,7 +74,12 @@ class NormalForm:
 
     def quadratic(self) -> Coefficient:
         """Of a fold or a transcritical point."""
-        return self._projected(1 / 2, self.local.along(self.mode)[2])
+        own, states = self._projected(1 / 2, self.local.along(self.mode)[2]), abs(self.local.states)
+        # Terms may cancel within one entry, so the size is also taken along a direction in which they cannot.
+        share = (abs(self.vector[: states.shape[1]]) / np.where(states[0], states[0], np.inf)).max()
+        probe = abs(self.mode) + np.r_[self.local.along_branch(share * states)[:-1], 0]
+        plain = self._projected(1 / 2, self.local.along(probe * np.sqrt(2 + np.arange(len(probe))))[2])
+        return Coefficient(own.value, float(np.fmax(own.size, 1e-5 * plain.size)))
 
     def cubic(self) -> Coefficient:
         """Of a flip, or of a pitchfork, where the quadratic term has no part along q."""

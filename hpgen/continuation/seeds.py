@@ -86,7 +86,8 @@ def _converged(face: Face, points: Floats) -> tuple[Floats, np.ndarray]:
         stride = abs(step).max(axis=1)
         points = points - step * np.minimum(1, _LONGEST_STEP / np.maximum(stride, 1e-300))[:, None]
         points[:, -1] = np.clip(points[:, -1], 0, 1)
-        arrived = regular & (stride < 1e-11) & (abs(residual).max(axis=1) < 1e-10)
+        # An equation with no slope has no scale, so it must hold exactly.
+        arrived = regular & (stride < 1e-11) & (abs(residual) <= 1e-10 * jacobian.any(axis=2)).all(axis=1)
         found.append(points[arrived])
         faces.append(present[arrived])
         going = regular & ~arrived & (stride > 1e-14)

@@ -12,7 +12,7 @@ RANGE_ENDS = "the range ends"
 CLOSED = "it closes on itself"
 SETTLED = "an unknown runs to a limit while the parameters stand still"
 _STUCK = "Newton's method fails, as where the model jumps or is undefined"
-_TOO_LONG = "it is too long to follow"
+TOO_LONG = "it is too long to follow"
 
 _ACROSS = 1 / 80
 """The longest step, as a share of a parameter's range."""
@@ -21,7 +21,7 @@ _SHORTEST = 2e-10
 _BLURRED = 3e-5
 """Over a shorter step, the errors of the tangents can outweigh their change."""
 _BRIDGE = 5e-4
-_MOST_NODES = 5000
+_MOST_NODES = 3000
 
 
 class System(Protocol):
@@ -47,7 +47,7 @@ class Node:
     point: Floats
     tangent: Floats
     orientation: float = 0.0
-    """It changes where another curve crosses, or where a step has jumped to a neighbour."""
+    """It changes where another curve crosses or a step has jumped to a neighbour; 0 if interpolated."""
     bridged: bool = False
     """Between two such nodes another curve crosses, and interpolation is better than Newton's method."""
 
@@ -136,7 +136,7 @@ class _Walk:
     def to_the_end(self) -> tuple[list[Node], str]:
         while not (reason := self._advance()):
             if len(self.nodes) > _MOST_NODES:
-                return self.nodes, _TOO_LONG
+                return self.nodes, TOO_LONG
         return self.nodes, reason
 
     def _advance(self) -> str:

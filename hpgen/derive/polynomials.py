@@ -179,12 +179,25 @@ def lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
     return top / common, bottom / common
 
 
+def _factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, Any]]]:
+    try:
+        return polynomial.factor()
+    except OverflowError:
+        # python-flint 0.9 cannot sort factors over the integers whose coefficients differ by 2^31 or more.
+        whole = polynomial.context()
+        rational = flint.fmpq_mpoly_ctx.get(whole.names(), whole.ordering())
+        number, factors = rational.from_dict(polynomial.to_dict()).factor()
+        return number.p, [
+            (whole.from_dict({key: c.p for key, c in f.to_dict().items()}), n) for f, n in factors
+        ]
+
+
 def factorise(top: Polynomial, bottom: Polynomial) -> tuple[sp.Rational, list[tuple[Polynomial, int]]]:
     """A number and the irreducible factors, with negative exponents for those below the line."""
     if len(top) + len(bottom) > _MAX_TERMS:
         raise TooLarge
     spend(2 + (len(top) + len(bottom)) // 2)
-    (upper, above), (lower, below) = top.factor(), bottom.factor()
+    (upper, above), (lower, below) = _factored(top), _factored(bottom)
     factors = [(factor, int(count)) for factor, count in above]
     return sp.Rational(int(upper), int(lower)), factors + [(factor, -int(count)) for factor, count in below]
 

@@ -64,6 +64,11 @@ class Bifurcation(Record):
         return len(next(iter(self.cycle.values())))
 
     @property
+    def _matters(self) -> bool:
+        """False for an oscillation about a density of 0, at a point that is unstable anyway."""
+        return self.in_domain or self.changes_stability or not self.frequency
+
+    @property
     def description(self) -> str:
         remarks = [f"period {self.period}"] * (self.period > 1)
         remarks += [f"{self.resonance} resonance" if self.resonance else self.criticality]
