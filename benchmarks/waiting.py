@@ -13,6 +13,8 @@ from pathlib import Path
 
 from machine import ROOT, print_head, print_row
 
+import hpgen
+
 SEEDS = ("allee", "beddington", "refuge", "stocking_ricker", "hyperparasitism_noise", "hyperparasitism_delay")
 
 
@@ -67,6 +69,12 @@ def main():
                 build(f"specs/{s}.yaml") for s in SEEDS
             ),
             "first `hpgen build`, ten species, all interacting": build(folder / "dense.yaml"),
+            "`hpgen bifurcations`, once compiled, slowest range of the papers' models": max(
+                seconds("-m", "hpgen", "bifurcations", f"specs/{s}.yaml", entry.name, cache=folder / "builds")
+                for s in SEEDS
+                for entry in hpgen.load(ROOT / f"specs/{s}.yaml")._description.parameters
+                if entry.range
+            ),
             "`hpgen equilibria` with the proof, slowest of the papers' models": max(
                 seconds("-m", "hpgen", "equilibria", f"specs/{s}.yaml", cache=folder / "builds")
                 for s in SEEDS

@@ -21,6 +21,8 @@ OPERATIONS = {
     "fifth root": (lambda x, _: x.root(5), lambda x, _: mp.root(x, 5) if x >= 0 else None),
     "log": (lambda x, _: x.log(), lambda x, _: mp.log(x) if x > 0 else None),
     "exp": (lambda x, _: x.exp(), lambda x, _: mp.exp(x) if abs(x) < 1e9 else None),
+    "exprel": (lambda x, _: x.exprel(), lambda x, _: None if abs(x) > 1e9 else mp.expm1(x) / x if x else 1),
+    "logrel": (lambda x, _: x.logrel(), lambda x, _: None if x <= -1 else mp.log1p(x) / x if x else 1),
     "tanh": (lambda x, _: x.tanh(), lambda x, _: mp.tanh(x)),
     "sin": (lambda x, _: x.sin(), lambda x, _: mp.sin(x)),
     "tan": (lambda x, _: x.tan(), lambda x, _: mp.tan(x)),

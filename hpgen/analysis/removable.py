@@ -1,4 +1,4 @@
-"""Equations that are 0/0 where a density is 0, in a form that intervals can bound near there."""
+"""Equations whose terms cancel where a density is 0, in a form that intervals can bound near there."""
 
 from collections.abc import Sequence
 
@@ -19,10 +19,10 @@ class logrel(sp.Function):
 
 
 def cancelled_forms(equation: sp.Expr, densities: Sequence[sp.Symbol]) -> list[sp.Expr]:
-    """The same equation, for each density that it divides by and that an exponential lets cancel."""
+    """The same equation, for each density that it divides by or vanishes with, through an exponential."""
     forms = []
     for density in densities if size(equation) <= _MAX_SIZE else ():
-        if any(power.base == density and power.exp.is_negative for power in equation.atoms(sp.Pow)):
+        if (edge := equation.xreplace({density: sp.S.Zero})) == 0 or edge.has(sp.nan, sp.zoo):
             opened = _opened(equation, density)
             if opened.has(exprel, logrel):
                 forms.append(sp.expand_mul(opened))

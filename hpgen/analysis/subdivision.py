@@ -58,9 +58,11 @@ def hull(boxes: Boxes) -> np.ndarray:
 
 
 def merged(boxes: Boxes, slack: float = _SPECK) -> Boxes:
-    """The hull of each group of boxes that touch, or nearly do."""
-    found = []
+    """The hull of each group of boxes that touch, or nearly do. Past many groups, the rest stay as they are."""
+    found: list[np.ndarray] = []
     while len(boxes):
+        if len(found) == _MOST_CLUSTERS:
+            return np.concatenate([found, boxes])
         cluster, boxes = boxes[0], boxes[1:]
         while True:
             margin = slack * abs(cluster).max(axis=0)

@@ -94,7 +94,8 @@ class Subsystems:
                 if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
                     choices = [[sp.Mul(*options)] for options in choices]
                 implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
-                implied += [form for item in implied for form in cancelled_forms(item, present)]
+                opened = [form for item in implied for form in cancelled_forms(item, present)]
+                implied += [self._per_capita(form, present) for form in opened]
                 regions = tuple(item for item in case.conditions if item.relation != "==")
                 for chosen in product(*choices):
                     equations = tuple(dict.fromkeys(chosen))

@@ -72,14 +72,18 @@ class NormalForm:
         except np.linalg.LinAlgError:
             return self.mode * np.nan
 
-    def quadratic(self) -> Coefficient:
-        """Of a fold or a transcritical point."""
-        own, states = self._projected(1 / 2, self.local.along(self.mode)[2]), abs(self.local.states)
-        # Terms may cancel within one entry, so the size is also taken along a direction in which they cannot.
+    def _beside_plain(self, own: Coefficient, order: int) -> Coefficient:
+        """Terms may cancel within one entry, so the size is also taken in a direction where they cannot."""
+        states = abs(self.local.states)
         share = (abs(self.vector[: states.shape[1]]) / np.where(states[0], states[0], np.inf)).max()
         probe = abs(self.mode) + np.r_[self.local.along_branch(share * states)[:-1], 0]
-        plain = self._projected(1 / 2, self.local.along(probe * np.sqrt(2 + np.arange(len(probe))))[2])
-        return Coefficient(own.value, float(np.fmax(own.size, 1e-5 * plain.size)))
+        second = self.local.along(probe * np.sqrt(2 + np.arange(len(probe))))[2]
+        plain = self._projected(share ** (order - 2), second).size
+        return Coefficient(own.value, float(np.fmax(own.size, 1e-5 * plain)))
+
+    def quadratic(self) -> Coefficient:
+        """Of a fold or a transcritical point."""
+        return self._beside_plain(self._projected(1 / 2, self.local.along(self.mode)[2]), 2)
 
     def cubic(self) -> Coefficient:
         """Of a flip, or of a pitchfork, where the quadratic term has no part along q."""
@@ -90,19 +94,20 @@ class NormalForm:
             response = local.mode(np.linalg.lstsq(bordered, np.r_[second, 0])[0][:-1], self.root)
         else:
             response = self._response(second, local.rest)
-        return self._projected(1 / 6, third, 3 * local.bilinear(self.mode, response))
+        return self._beside_plain(self._projected(1 / 6, third, 3 * local.bilinear(self.mode, response)), 3)
 
     def rotating(self) -> Coefficient:
         """Of a Hopf or a Neimark-Sacker point."""
         local, mode, mirrored = self.local, self.mode, self.mode.conj()
         shift = self._response(local.bilinear(mode, mirrored), local.rest)
         harmonic = self._response(local.along(mode)[2], local.doubled(self.root))
-        return self._projected(
+        own = self._projected(
             self._outward() / 2,
             local.trilinear(mode, mirrored),
             2 * local.bilinear(mode, shift),
             local.bilinear(mirrored, harmonic),
         )
+        return self._beside_plain(own, 3)
 
     def _outward(self) -> complex:
         return self.root.conjugate() if self.local.cycles.discrete else 1
