@@ -13,7 +13,7 @@ from peers.with_pynamicalsys import Pynamicalsys
 import hpgen
 
 ROUNDS = 5
-PATHS, STEPS, EVERY = 4096, 10_000, 20
+PATHS, STEPS, EVERY = 16_384, 10_000, 20
 
 
 class Hpgen:

@@ -58,7 +58,7 @@ def hull(boxes: Boxes) -> np.ndarray:
 
 
 def merged(boxes: Boxes, slack: float = _SPECK) -> Boxes:
-    """The hull of each group of boxes that touch, or nearly do. Past many groups, the rest stay as they are."""
+    """The hull of each group of boxes that touch, or nearly do. Past many groups, the rest stay apart."""
     found: list[np.ndarray] = []
     while len(boxes):
         if len(found) == _MOST_CLUSTERS:

@@ -30,9 +30,14 @@ HP_CALLED void hp_observe_start(hp_observer *observer, hp_block *block, int n)
 
 HP_INLINE void hp_envelop(const hp_vec samples[], int64_t from, int64_t to, hp_vec *low, hp_vec *high)
 {
-    hp_vec least = *low, most = *high;
-    for (int64_t j = from; j < to; j++) least = hp_not_above(least, samples[j]), most = hp_not_below(most, samples[j]);
-    *low = least, *high = most;
+    /* Two chains of each, so that no comparison waits for the last. */
+    hp_vec least[2] = {*low, *low}, most[2] = {*high, *high};
+    for (; from < to; from++, to--)
+        HP_UNROLL for (int k = 0; k < 2; k++) {
+            const hp_vec sample = samples[k ? to - 1 : from];
+            least[k] = hp_not_above(least[k], sample), most[k] = hp_not_below(most[k], sample);
+        }
+    *low = hp_not_above(least[0], least[1]), *high = hp_not_below(most[0], most[1]);
 }
 
 HP_CALLED int hp_observe(hp_observer *observer, hp_block *block, int n, int held)

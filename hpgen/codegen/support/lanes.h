@@ -9,7 +9,7 @@
 
 #define HP_LANES (HP_BLOCK * HP_WIDTH)
 /* Steps between visits to the slow work: drawing noise, writing output, looking for a stop. */
-#define HP_STRETCH 32
+#define HP_STRETCH 64
 #define EACH_VARIABLE HP_UNROLL for (int i = 0; i < HPGEN_VARIABLES; i++)
 
 /* A kernel may carry tangent vectors. Each follows the model's own variables, with delayed values of its own. */
