@@ -20,7 +20,7 @@ from hpgen.runtime.stepping import Stepping
 from hpgen.sweeps.moments import Sums
 
 _TIMES = 500
-_GROUP_STEPS, _GROUPS, _LARGEST_GROUP = 2_500_000, 32, 8192
+_GROUP_STEPS, _LARGEST_GROUP = 5_000_000, 8192
 
 
 @dataclass(frozen=True)
@@ -118,9 +118,7 @@ def ensemble(
     require_room("the statistics", needed, "report fewer times with every=, or run fewer points at a time")
     settings = np.array([skipped, every, *(levels.get(name, -np.inf) for name in names)], float)
     gathering = Gathering(request.stepping(steps, 0, 1, "moments"), settings)
-    # Merging a group takes a fixed time, so groups grow while there are enough of them to share out.
-    wanted = np.clip(paths / _GROUPS, _GROUP_STEPS / steps, 8 * _GROUP_STEPS / steps)
-    group = int(np.clip(2 ** math.ceil(math.log2(wanted)), BLOCK, _LARGEST_GROUP))
+    group = int(np.clip(2 ** math.ceil(math.log2(_GROUP_STEPS / steps)), BLOCK, _LARGEST_GROUP))
 
     def jobs() -> Iterator[Job]:
         for first in range(0, batch.size, paths):
