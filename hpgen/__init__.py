@@ -31,6 +31,8 @@ if TYPE_CHECKING:
         Run,
         SpectralDensity,
         Variances,
+        Verdict,
+        Verdicts,
         load_result,
     )
 
@@ -58,6 +60,8 @@ __all__ = [
     "SpectralDensity",
     "StatusWarning",
     "Variances",
+    "Verdict",
+    "Verdicts",
     "__version__",
     "build",
     "load",

@@ -19,3 +19,24 @@ definitions:
 equations:
   H: H*exp(r*(1 - H/k) - q)
   P: H*(1 - exp(-q))
+claims:
+  - let:
+      E0: (0, 0)
+      E1: the positive equilibrium
+      Q: exp(r*(1 - H/k))
+  - label: Two equilibria
+    claim: the equilibria are E0 and E1
+  - label: H*
+    claim: E1 satisfies H = ln(Q)*(1 + 2*k*(1 - ln(Q)/r))/(a*(1 + Q))
+    notes: This is the formula as our copy prints it, with Q for its q.
+  - label: P*
+    claim: E1 satisfies P = k*(1 - ln(Q)/r)*(1 + Q)
+    notes: This is the formula as our copy prints it.
+  - label: Eigenvalues at E0
+    claim: E0 has the eigenvalues exp(r) and 0
+  - label: E0 is unstable
+    claim: E0 is unstable
+  - label: Hopf point
+    claim: E1 has a Hopf bifurcation for r between 0 and 3.5
+  - label: Chaos
+    claim: there is chaos for r between 0 and 3.5

@@ -22,3 +22,25 @@ equations:
   x: r*x*(1 - x/k) - h*x*y
   y: e*x*y - d*y - m*y*z/(a*z + y)
   z: c*y*z/(a*z + y) - g*z
+claims:
+  - let:
+      x3: d/e
+      x4: d/e + m/(a*e) - g*m/(a*c*e)
+      E1: (0, 0, 0)
+      E2: (k, 0, 0)
+      E3: (x3, r/h - d*r/(e*h*k), 0)
+      E4: (x4, r/h*(1 - x4/k), (c - g)*r/(a*g*h)*(1 - x4/k))
+  - label: E3
+    claim: E3 is an equilibrium
+  - label: E4
+    claim: E4 is an equilibrium
+  - label: All equilibria
+    claim: the equilibria are E1, E2, E3 and E4
+  - label: Proposition 1, E3
+    claim: E3 exists if 0 < d/e < k
+  - label: Proposition 1, E4
+    claim: E4 exists if -d/e < m/(a*e)*(1 - g/c) < k - d/e
+  - label: Lemma 1, fitness
+    claim: x4 > x3 exactly when c > g
+  - label: Lemma 1, extinction
+    claim: orbits lose z if c <= g

@@ -26,3 +26,7 @@ equations:
   x: r*x*(1 - x/k) - h*x*y + sigma*x*xi1
   y: e*x*y - d*y - m*y*z/(a*z + y) + sigma*y*xi2
   z: c*y(t - tau)*z(t - tau)/(a*z(t - tau) + y(t - tau)) - g*z + sigma*z*xi3
+claims:
+  - label: Variances oscillate
+    claim: at the positive equilibrium, var(x) oscillates with tau
+    notes: The paper finds this by simulation; here it is the linear theory of the reconstructed model.

@@ -18,3 +18,29 @@ definitions:
 equations:
   x: lambda*x*g(x)*exp(-y)
   y: beta*x*g(x)*(1 - exp(-y)) + u
+claims:
+  - let:
+      E00: (0, 0)
+      E10: (ln(lambda), 0)
+      H0: ln(lambda*g(x)) - beta*x*g(x) + beta*x/lambda
+  - label: (a)
+    given: u = 0
+    claim: if lambda < 1, then orbits from x >= 0 and y >= 0 converge to E00
+  - label: (b), E00
+    given: u = 0
+    claim: if lambda > 1, then E00 is unstable
+  - label: (b), E10 exists
+    given: u = 0
+    claim: if lambda > 1, then E10 exists
+  - label: Period doubling
+    given: u = 0
+    claim: E10 has a period-doubling bifurcation at lambda = exp(2)
+    notes: The paper names the cascade; its first value is that of the Ricker map.
+  - label: Equation (6)
+    given: u = 0
+    claim: the positive equilibrium satisfies H0 = 0
+  - label: Elimination, local
+    claim: (0, u) is stable exactly when u > ln(lambda)
+    notes: The threshold is that of the reconstructed model.
+  - label: Elimination, global
+    claim: orbits lose x if u > ln(lambda)

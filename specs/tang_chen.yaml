@@ -18,3 +18,8 @@ definitions:
 equations:
   H: H*exp(r*(1 - H/k) - q)
   P: H*(1 - exp(-q))
+claims:
+  - label: Hopf point
+    claim: the positive equilibrium has a Hopf bifurcation for r between 0 and 3.5
+  - label: Chaos
+    claim: there is chaos for r between 0 and 3.5

@@ -38,7 +38,7 @@ def find_equilibria(
             states += [
                 s for s in multistart(field, search) if _is_new(s, states, search) and _lies_in(s, undecided)
             ]
-        corners, undecided = _without_far_doubts(search, states, undecided)
+        corners, undecided = without_far_doubts(search, states, undecided)
     else:
         states, corners = list(multistart(field, search)), search.corners
         undecided = [(corners, "no proof was asked for")]
@@ -74,7 +74,7 @@ def _lies_in(state: np.ndarray, undecided: Undecided) -> bool:
     return any(((low - margin <= state) & (state <= high + margin)).all() for (low, high), _ in undecided)
 
 
-def _without_far_doubts(
+def without_far_doubts(
     search: SearchBox, states: list[np.ndarray], undecided: Undecided
 ) -> tuple[np.ndarray, Undecided]:
     """If all that is undecided lies far beyond the model's own sizes, a smaller box is stated."""

@@ -20,7 +20,7 @@ def multistart(field: Field, search: SearchBox) -> Floats:
     states = scattered(field, search, _STARTS)
     present = search.real | (states != 0)
     with np.errstate(all="ignore"):
-        states, errors = _converged(field, search, states, present)
+        states, errors, _ = converged(field, search, states, present)
     kept: list[int] = []
     pending = np.argsort(errors, kind="stable")
     pending = pending[search.holds(states[pending])]
@@ -35,7 +35,7 @@ def multistart(field: Field, search: SearchBox) -> Floats:
 def nearby(field: Field, search: SearchBox, state: Floats) -> Floats | None:
     """The equilibrium that Newton's method reaches from one state, on the same face."""
     with np.errstate(all="ignore"):
-        states, _ = _converged(field, search, state[None], (search.real | (state != 0))[None])
+        states = converged(field, search, state[None], (search.real | (state != 0))[None])[0]
     return states[0] if len(states) else None
 
 
@@ -63,14 +63,25 @@ def _starts(field: Field, search: SearchBox, count: int) -> Floats:
     return np.where(search.chosen & (outside | (random.random((count, 1)) < 0.5)), across, near)
 
 
-def _converged(field: Field, search: SearchBox, states: Floats, present: np.ndarray) -> tuple[Floats, Floats]:
-    """The roots that were reached, and an estimate of the relative error of each."""
-    identity, last = np.eye(states.shape[1]), np.full(len(states), np.inf)
-    found, errors = [states[:0]], [last[:0]]
-    for _ in range(_ROUNDS):
+def converged(
+    field: Field,
+    search: SearchBox,
+    states: Floats,
+    present: np.ndarray,
+    values: Floats | None = None,
+    rounds: int = _ROUNDS,
+) -> tuple[Floats, Floats, np.ndarray]:
+    """The roots that were reached, the relative error of each, and which start it came from.
+
+    `values` gives each start its own parameters.
+    """
+    identity, last, starts = np.eye(states.shape[1]), np.full(len(states), np.inf), np.arange(len(states))
+    found, errors, origins = [states[:0]], [last[:0]], [starts[:0]]
+    for _ in range(rounds):
         if not len(states):
             break
-        residual, slopes = field.residual(states), field.residual_jacobian(states)
+        own = None if values is None else values[starts]
+        residual, slopes = field.residual(states, own), field.residual_jacobian(states, own)
         dense = present & ~search.real
         units = np.where(dense, states, abs(states) + search.floor * 1e6)
         noise = _EPSILON * (np.nan_to_num(abs(slopes) * present[:, None, :]) @ abs(states)[..., None])[..., 0]
@@ -90,10 +101,11 @@ def _converged(field: Field, search: SearchBox, states: Floats, present: np.ndar
         good = regular & arrived & (blur < 1e-6) & (present | (abs(residual) <= 1e3 * noise)).all(axis=1)
         found.append(np.where(search.real & (abs(states) < search.floor * 1e-12), 0, states)[good])
         errors.append((stride + blur)[good])
+        origins.append(starts[good])
         sizes = np.where(present, abs(states), 1)
         within = (sizes < 1e15 * search.scale).all(axis=1) & (
             (sizes > 1e-15 * search.floor) | search.real
         ).all(axis=1)
         going = regular & ~arrived & within
-        states, present, last = states[going], present[going], stride[going]
-    return np.concatenate(found), np.concatenate(errors)
+        states, present, last, starts = states[going], present[going], stride[going], starts[going]
+    return np.concatenate(found), np.concatenate(errors), np.concatenate(origins)

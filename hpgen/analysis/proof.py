@@ -8,7 +8,7 @@ import flint
 import numpy as np
 import sympy as sp
 
-from hpgen.analysis.balls import PRECISION, exact
+from hpgen.analysis.balls import PRECISION, Ball, exact
 from hpgen.analysis.contraction import Boxes
 from hpgen.analysis.fields import Field
 from hpgen.analysis.isolation import Box, Root, is_inside, isolate, krawczyk, values_at
@@ -35,14 +35,16 @@ _EDGE = "a solution lies too near the edge of the domain, or of a branch, to pla
 class Proof:
     """`states` are the equilibria, and `undecided` the boxes that may hold others, each with its reason."""
 
-    def __init__(self, spec: Spec, field: Field, search: SearchBox) -> None:
+    def __init__(self, spec: Spec, field: Field, search: SearchBox, faces: np.ndarray | None = None) -> None:
+        """`faces` has a row for each face to search, which says who is present; all of them by default."""
         self.spec, self.field, self.search = spec, field, search
         self.subsystems = Subsystems(spec, field.params)
         self.states: list[np.ndarray] = []
+        self.enclosures: list[dict[sp.Symbol, Ball]] = []
         self.undecided: list[tuple[np.ndarray, str]] = []
-        self._enclosures: dict[tuple[sp.Symbol, ...], list[Box]] = {}
+        self._roots: dict[tuple[sp.Symbol, ...], list[Box]] = {}
         self._boxes_left = _BOXES_IN_ALL
-        faces, all_of_them = search.faces()
+        faces, all_of_them = search.faces() if faces is None else (faces, True)
         if not all_of_them:
             self.undecided.append((search.corners, "there are too many faces to search them all"))
         for present in faces:
@@ -119,7 +121,7 @@ class Proof:
                 self._accept(system, present, around)
 
     def _accept(self, system: Subsystem, present: np.ndarray, root: Box) -> None:
-        values, known = values_at(system, root), self._enclosures.setdefault(system.unknowns, [])
+        values, known = values_at(system, root), self._roots.setdefault(system.unknowns, [])
         if not all(values(equation).contains(0) for equation in system.equations):
             return
         regions, defined = (
@@ -136,6 +138,7 @@ class Proof:
         state[present] = [0.0 if ball.contains(0) else float(ball.mid()) for ball in root]
         if self.search.holds(state):
             self.states.append(state)
+            self.enclosures.append(dict(zip(system.unknowns, root, strict=True)))
 
     def _leave(self, present: np.ndarray, boxes: Boxes, reason: str) -> None:
         groups = merged(boxes, 1e-3)

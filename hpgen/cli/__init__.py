@@ -20,7 +20,14 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
-    *(building.build, building.derive, analysing.equilibria, simulating.simulate, simulating.portrait),
+    *(
+        building.build,
+        building.derive,
+        analysing.equilibria,
+        analysing.check,
+        simulating.simulate,
+        simulating.portrait,
+    ),
     *(sweeping.orbit_diagram, sweeping.lyapunov, sweeping.chart, sweeping.basins, sweeping.ensemble),
     *(theory.bifurcations, theory.covariance, theory.variances, theory.spectral_density),
 ):
@@ -43,7 +50,7 @@ def _options(
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Exit status: 0 done, 1 a run failed, 2 bad input."""
+    """Exit status: 0 done, 1 a claim was refuted or a run failed, 2 bad input."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -6,7 +6,8 @@ import typer
 
 import hpgen
 from hpgen.cli import options
-from hpgen.cli.output import Destination, complain
+from hpgen.cli.output import FAILED, Destination, complain
+from hpgen.cli.session import Session
 
 
 def equilibria(
@@ -29,3 +30,27 @@ def equilibria(
     found = model.equilibria(params=params, box=options.box(model, box), prove=prove)
     destination.send(found)
     complain(found._remarks())
+
+
+def check(
+    spec: options.SpecPath,
+    settings: options.Settings = None,
+    trials: Annotated[int, typer.Option(help="How many trials each claim gets.")] = 1000,
+    seed: Annotated[int, typer.Option(help="The seed of the search.")] = 0,
+    threads: options.Threads = None,
+    scheduler: options.Scheduler = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Prove or refute the spec's claims. The exit status is 1 if one is refuted."""
+    with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
+        if session.initial:
+            raise hpgen.InputError(
+                f"{next(iter(session.initial))} is a variable: say where orbits start in the claim"
+            )
+        verdicts = session.model.check(
+            trials=trials, seed=seed, params=session.params, threads=threads, executor=session.client
+        )
+    session.destination.send(verdicts, prose=True)
+    raise typer.Exit(FAILED if verdicts.refuted else 0)

@@ -40,7 +40,8 @@ class Destination:
             if path.is_dir() or not nearest.is_dir() or not os.access(nearest, os.W_OK):
                 raise InputError(f"cannot write {path}: choose another place")
 
-    def send(self, result: Result, **plotting: Any) -> None:
+    def send(self, result: Result, prose: bool = False, **plotting: Any) -> None:
+        """`prose` is printed as its text, in a pipe too."""
         if self.output is not None:
             result.save(self.output)
             complain(f"Wrote {self.output}")
@@ -50,6 +51,8 @@ class Destination:
         if self.as_json:
             json.dump(_plain(result._json()), sys.stdout, allow_nan=False)
             print()
+        elif prose:
+            print(result)
         elif self.output is None and sys.stdout.isatty():
             result._show(print_table)
         elif self.output is None and self.plot is None:

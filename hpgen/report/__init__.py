@@ -1,10 +1,12 @@
 """A derivation in sentences and numbered equations: as LaTeX, as Markdown, or as text."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from hpgen.derive.derivation import Derivation
 from hpgen.report.arrangement import Arrangement
 from hpgen.report.bifurcations_section import write_bifurcations
+from hpgen.report.claims_section import write_claims
 from hpgen.report.defaults_section import write_defaults
 from hpgen.report.document import Document
 from hpgen.report.equilibria_section import EquilibriaSection
@@ -15,16 +17,24 @@ from hpgen.report.symbols import Symbols
 from hpgen.results.bifurcations import Bifurcations
 from hpgen.results.equilibria import Equilibria
 
+if TYPE_CHECKING:
+    from hpgen.checking.findings import Finding
+
 Format = Callable[[Arrangement, Symbols], Callable[[Document], str]]
 
 
 def report_tex(
-    derivation: Derivation, at_defaults: Equilibria | str, along: Mapping[str, Bifurcations | str]
+    derivation: Derivation,
+    at_defaults: Equilibria | str,
+    along: Mapping[str, Bifurcations | str],
+    claims: Sequence["Finding"],
 ) -> str:
     def close(document: Document) -> None:
         write_defaults(document, derivation, at_defaults)
         if along:
             write_bifurcations(document, derivation, along)
+        if claims:
+            write_claims(document, claims)
 
     return _written(derivation, LatexFormat, close)
 

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import sympy as sp
 
 from hpgen.derive.derivation import Derivation
+from hpgen.derive.matching import derived, is_on_edge
 from hpgen.derive.system import equality
 from hpgen.report.document import Code, Document, Figure, Part, Reference, Table, listed
-from hpgen.report.matching import derived, is_on_edge
 from hpgen.report.normal_form_section import NAMES, write_normal_forms
 from hpgen.report.numbers import commas, conjugates, number
 from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch

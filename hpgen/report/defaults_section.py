@@ -3,8 +3,8 @@
 import sympy as sp
 
 from hpgen.derive.derivation import Derivation
+from hpgen.derive.matching import derived
 from hpgen.report.document import Code, Document, Figure, Part, Table, listed
-from hpgen.report.matching import derived
 from hpgen.report.numbers import commas, conjugates, number
 from hpgen.results.equilibria import Bounds, Equilibria, Equilibrium
 

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from hpgen.checking.bench import Bench
+from hpgen.checking.check import findings
 from hpgen.errors import InputError, StatusWarning
 from hpgen.model import Model
 from hpgen.report import report_tex
@@ -15,6 +17,7 @@ from hpgen.report.defaults_section import FIGURE, labels
 from hpgen.results.bifurcations import Bifurcations
 from hpgen.results.equilibria import Equilibria
 from hpgen.results.run import Run
+from hpgen.runtime.scheduler import Resources
 
 _MOST_PROVED, _MOST_RANGES, _MOST_PANELS = 6, 10, 3
 _GENERATIONS = 60
@@ -47,7 +50,9 @@ class Report:
         return found
 
     def tex(self) -> str:
-        return report_tex(self.model.derivation, self._equilibria, self._bifurcations)
+        derivation = self.model.derivation
+        claims = findings(Bench(self.model._kernels, derivation, Resources.checked(None, None, False), 0))
+        return report_tex(derivation, self._equilibria, self._bifurcations, claims)
 
     def figures(self) -> dict[str, bytes]:
         from hpgen.plots.overview import plot_overview

@@ -12,6 +12,7 @@ from hpgen.results.lyapunov import Lyapunov
 from hpgen.results.orbit_diagram import OrbitDiagram
 from hpgen.results.portrait import Portrait
 from hpgen.results.run import Run
+from hpgen.results.verdicts import Verdict, Verdicts
 
 __all__ = [
     "Attractor",
@@ -31,5 +32,7 @@ __all__ = [
     "Run",
     "SpectralDensity",
     "Variances",
+    "Verdict",
+    "Verdicts",
     "load_result",
 ]

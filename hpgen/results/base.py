@@ -81,7 +81,7 @@ def load_result(path: FilePath) -> Any:
     return read_npz(path, Record._kinds)
 
 
-class UnknownVariable(InputError, KeyError):
+class UnknownName(InputError, KeyError):
     __str__ = InputError.__str__
 
 
@@ -93,7 +93,7 @@ class ByVariable:
 
     def __getitem__(self, name: str) -> np.ndarray:
         if name not in (arrays := self._by_variable()):
-            raise UnknownVariable(f"unknown variable {name}: {suggest(str(name), arrays)}")
+            raise UnknownName(f"unknown variable {name}: {suggest(str(name), arrays)}")
         return arrays[name]
 
     def __contains__(self, name: object) -> bool:

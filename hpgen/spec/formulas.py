@@ -11,7 +11,7 @@ from hpgen.spec.meaning import Interpreter, Namespace, Template
 from hpgen.spec.record import TIME, Argument, Definition
 from hpgen.spec.syntax import Fault, Node, is_name, parse
 
-_FUNCTION_HEAD = re.compile(r"(?P<name>[^()]*?)\s*\((?P<arguments>[^()]*)\)")
+FUNCTION_HEAD = re.compile(r"(?P<name>[^()]*?)\s*\((?P<arguments>[^()]*)\)")
 
 
 class Formulas:
@@ -84,7 +84,7 @@ class Formulas:
     def declare_definitions(self, entries: tuple[Entry, ...]) -> dict[str, tuple[Entry, tuple[str, ...]]]:
         heads = {}
         for entry in entries:
-            function = _FUNCTION_HEAD.fullmatch(entry.key)
+            function = FUNCTION_HEAD.fullmatch(entry.key)
             name = function["name"] if function else entry.key
             arguments = tuple(part.strip() for part in function["arguments"].split(",")) if function else ()
             if not self.declare(entry, name, "function" if function else "term"):

@@ -6,6 +6,7 @@ import re
 import sympy as sp
 
 from hpgen.errors import suggest
+from hpgen.spec.claim_reader import read_claims
 from hpgen.spec.document import Entry, Problems, read_document
 from hpgen.spec.formulas import Formulas
 from hpgen.spec.notation import latex_fault
@@ -16,7 +17,7 @@ from hpgen.spec_text import SpecText
 
 _KEYS = (
     *("name", "title", "source", "notes", "time", "calculus"),
-    *("variables", "parameters", "definitions", "noise", "equations"),
+    *("variables", "parameters", "definitions", "noise", "equations", "claims"),
 )
 _REQUIRED = {
     "time": "add `time: discrete` for a map, or `time: continuous` for differential equations",
@@ -65,6 +66,7 @@ def read_spec(source: SpecText) -> Spec:
                     _check_lag(entry, delay, time, defaults, problems)
             _check_noise(entry, form[1], noise, time, problems)
 
+    claims = read_claims(top.get("claims"), formulas, time == "discrete")
     name = _package_name(top.get("name"), source.default_name, problems)
     title, origin, notes = (problems.text(top.get(key)) for key in ("title", "source", "notes"))
     if problems.found:
@@ -73,7 +75,7 @@ def read_spec(source: SpecText) -> Spec:
     texts = tuple(" ".join(entry.text.split()) for entry in entries)
     return Spec(
         *(name, title, origin, notes, time, calculus, variables, parameters, definitions, noise),
-        *(tuple(delays.values()), texts, written, equations),
+        *(tuple(delays.values()), texts, written, equations, claims),
     )
 
 

@@ -9,6 +9,8 @@ from functools import cached_property
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from hpgen.spec.claims import Claim
+
 TIME = sp.Symbol("t")
 
 
@@ -88,6 +90,7 @@ class Spec:
     """The equations with definitions left as names."""
     equations: tuple[sp.Expr, ...]
     """The equations with definitions written out."""
+    claims: tuple[Claim, ...] = ()
 
     @property
     def discrete(self) -> bool:

@@ -63,10 +63,10 @@ def is_name(name: str) -> bool:
 
 
 def parse(text: str) -> Node:
-    return _Parser(_tokens(text)).whole()
+    return Parser(tokens_of(text)).whole()
 
 
-def _tokens(text: str) -> list[Node]:
+def tokens_of(text: str) -> list[Node]:
     text = _RAISED.sub(lambda match: f"^({match[0]})", text)
     for offset, letter in enumerate(text):
         # Normalising would lower a raised letter into the name before it, and join ½ to a number.
@@ -85,7 +85,7 @@ def _is_power(letter: str) -> bool:
     return letter in "⁺⁻" or _RAISED.fullmatch(letter) is not None
 
 
-class _Parser:
+class Parser:
     def __init__(self, tokens: list[Node]) -> None:
         self.tokens, self.position, self.depth = tokens, 0, 0
 

@@ -1,0 +1,1 @@
+"""Puts a spec's claims to the test: by algebra, and by a seeded search whose finds are confirmed."""
