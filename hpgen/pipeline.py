@@ -11,7 +11,9 @@ from hpgen.spec_text import SpecSource, spec_text
 
 def load(spec: SpecSource) -> Model:
     """The model of a spec, given as a path or a dict. It is compiled into the user's cache."""
-    return _compiled(Sources(spec_text(spec)))
+    model = Model(Sources(spec_text(spec)))
+    model._kernels.library("start")
+    return model
 
 
 def build(spec: SpecSource, out: str | os.PathLike[str] = "generated", *, pdf: bool = False) -> Path:
@@ -25,7 +27,8 @@ def build(spec: SpecSource, out: str | os.PathLike[str] = "generated", *, pdf: b
     files = sources.c_files(("start", "rhs", "jacobian", *schemes))
     files["__init__.py"] = sources.python_module()
     files[SPEC] = sources.text.text
-    files["report.tex"], figures = sources.report(_compiled(sources))
+    files["report.tex"], figures = sources.report(model := Model(sources))
+    model._kernels.library("start")
 
     # Nothing is written until every stage has passed, so a failure leaves the last build whole.
     write_package(folder, description, files, figures)
@@ -34,9 +37,3 @@ def build(spec: SpecSource, out: str | os.PathLike[str] = "generated", *, pdf: b
 
         make_pdf(folder / "report.tex", list(figures))
     return folder
-
-
-def _compiled(sources: Sources) -> Model:
-    model = Model(sources)
-    model._kernels.library("start")
-    return model

@@ -8,8 +8,10 @@ import numpy as np
 from hpgen.checking.bench import Bench
 from hpgen.errors import StatusWarning
 from hpgen.runtime.arguments import Floats
-from hpgen.runtime.request import Request
+from hpgen.runtime.description import Description
+from hpgen.runtime.request import Request, noiseless_method
 from hpgen.runtime.simulation import simulate
+from hpgen.spec import Spec
 from hpgen.sweeps.lyapunov import lyapunov
 
 SAMPLES = 320
@@ -17,6 +19,12 @@ _TURN = 0.1
 """What the fastest rate does in one step of a flow."""
 _FINER = 8
 _CHAOTIC = 2e-3
+
+
+def tangent_units(spec: Spec, model: Description) -> list[str]:
+    """The kernel of exponents, if a claim will need it."""
+    needed = any(claim.statement.kind in ("sensitive", "chaos") for claim in spec.claims)
+    return [f"{noiseless_method(model)}_samples_1"] * needed
 
 
 class Runner:

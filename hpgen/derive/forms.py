@@ -68,6 +68,7 @@ class _Writer:
     def __init__(self, ring: Ring) -> None:
         self.ring = ring
         self.known: dict[str, sp.Expr] = {}
+        self.parts: dict[str, sp.Expr] = {}
 
     def product(self, top: Polynomial, bottom: Polynomial) -> sp.Expr:
         number, powers = factorise(top, bottom)
@@ -100,9 +101,12 @@ class _Writer:
             # Each try recurses, so a long sum gets only the most promising one.
             splits = sorted(splits, key=lambda split: _factored_size(split[0]) + _factored_size(split[1]))[:1]
         for holding, rest, k in splits[:4]:
-            yield self.product(holding * self.ring.variables[k], self.ring.one) + self.product(
-                rest, self.ring.one
-            )
+            yield self._part(holding * self.ring.variables[k]) + self._part(rest)
+
+    def _part(self, polynomial: Polynomial) -> sp.Expr:
+        if (key := str(polynomial)) not in self.parts:
+            self.parts[key] = self.product(polynomial, self.ring.one)
+        return self.parts[key]
 
 
 def _factored_size(polynomial: Polynomial) -> int:

@@ -73,6 +73,7 @@ class Ring:
         self.index = {generator: k for k, generator in enumerate(self.generators)}
         self.one = self.context.constant(1)
         self._known: dict[sp.Expr, Quotient] = {}
+        self._terms: dict[tuple[tuple[int, ...], int], sp.Expr] = {}
 
     def quotient(self, expression: sp.Expr) -> Quotient:
         """In lowest terms."""
@@ -113,13 +114,13 @@ class Ring:
         if len(polynomial) > MAX_READABLE_TERMS:
             raise TooLarge
         spend(3 * len(polynomial))
-        terms = (
-            sp.Mul(
-                int(number), *(self.generators[k] ** int(power) for k, power in enumerate(powers) if power)
-            )
-            for powers, number in polynomial.terms()
-        )
-        return sp.Add(*terms)
+        return sp.Add(*(self._term(powers, int(number)) for powers, number in polynomial.terms()))
+
+    def _term(self, powers: tuple[int, ...], number: int) -> sp.Expr:
+        if (key := (powers, number)) not in self._terms:
+            factors = (self.generators[k] ** int(power) for k, power in enumerate(powers) if power)
+            self._terms[key] = sp.Mul(number, *factors)
+        return self._terms[key]
 
     def used(self, polynomial: Polynomial) -> list[int]:
         return [k for k, degree in enumerate(polynomial.degrees()) if degree > 0]
@@ -180,6 +181,8 @@ def lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
 
 
 def _factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, Any]]]:
+    if polynomial.is_one():
+        return 1, []
     try:
         return polynomial.factor()
     except OverflowError:

@@ -34,7 +34,7 @@ def report_tex(
         if along:
             write_bifurcations(document, derivation, along)
         if claims:
-            write_claims(document, claims)
+            write_claims(document, claims, {symbol.name for symbol in derivation._spec.domains})
 
     return _written(derivation, LatexFormat, close)
 

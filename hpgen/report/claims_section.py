@@ -1,15 +1,34 @@
 """The report's section on the spec's claims."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from hpgen.report.document import Code, Document, Table
+import sympy as sp
+
+from hpgen.report.document import Code, Document, Part, Table, listed
+from hpgen.report.numbers import number
 
 if TYPE_CHECKING:
     from hpgen.checking.findings import Finding
 
+_VALUE = re.compile(r"(?:\b(\w+) = |(?<= is ))(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)(?![\w*/^])")
 
-def write_claims(document: Document, findings: Sequence["Finding"]) -> None:
+
+def _with_maths(text: str, declared: Collection[str]) -> Iterator[Part]:
+    """Its values, and the names that they belong to, are set as formulas."""
+    words, *rest = _VALUE.split(text)
+    yield words
+    for name, value, after in zip(rest[::3], rest[1::3], rest[2::3], strict=True):
+        figure = number(float(value), 15)
+        if name in declared:
+            yield sp.Eq(sp.Symbol(name), figure, evaluate=False)
+        else:
+            yield from (f"{name} = " * bool(name), figure)
+        yield after
+
+
+def write_claims(document: Document, findings: Sequence["Finding"], declared: Collection[str]) -> None:
     document.starred, document.orient, document.repeats = False, None, None
     document.heading(1, "Claims")
     document.paragraph(
@@ -24,9 +43,13 @@ def write_claims(document: Document, findings: Sequence["Finding"]) -> None:
     document.blocks.append(Table((("Claim", 0.55), ("Verdict", 0.0)), rows))
     for item in findings:
         document.heading(3, f"{item.claim.label}: {item.verdict}")
-        document.paragraph(Code(item.claim.text))
+        names = [[Code(name), " is ", Code(text)] for name, text in item.claim.names]
+        meanings = [
+            part for group in listed(names) for part in ([group] if isinstance(group, str) else group)
+        ]
+        document.paragraph(Code(item.claim.text), *[", where "] * bool(names), *meanings, ".")
         # Which orbit is the suspect may depend on a machine's last bits.
         suspect = ["There is a suspect, which ", Code("hpgen check"), " shows."] * bool(item.suspect)
-        document.paragraph(item.reason)
+        document.paragraph(*_with_maths(item.reason, declared))
         for parts in filter(None, (item.correction, suspect, [item.claim.notes] * bool(item.claim.notes))):
             document.say(*parts)

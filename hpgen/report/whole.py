@@ -9,6 +9,7 @@ import numpy as np
 
 from hpgen.checking.bench import Bench
 from hpgen.checking.check import findings
+from hpgen.checking.runner import tangent_units
 from hpgen.errors import InputError, StatusWarning
 from hpgen.model import Model
 from hpgen.report import report_tex
@@ -50,8 +51,11 @@ class Report:
         return found
 
     def tex(self) -> str:
-        derivation = self.model.derivation
-        claims = findings(Bench(self.model._kernels, derivation, Resources.checked(None, None, False), 0))
+        derivation, kernels = self.model.derivation, self.model._kernels
+        units = ["start", "jacobian", *tangent_units(derivation._spec, kernels.description)]
+        with kernels.compiling(units):
+            derivation.faces  # noqa: B018
+        claims = findings(Bench(kernels, derivation, Resources.checked(None, None, False), 0))
         return report_tex(derivation, self._equilibria, self._bifurcations, claims)
 
     def figures(self) -> dict[str, bytes]:

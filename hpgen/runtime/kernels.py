@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -58,6 +59,20 @@ class Kernels:
 
     def library(self, unit: str) -> Library:
         return self.recipe(unit).library
+
+    @contextmanager
+    def compiling(self, units: Iterable[str]) -> Iterator[None]:
+        """The compiler works on another core meanwhile."""
+        from concurrent.futures import ThreadPoolExecutor
+
+        pool = ThreadPoolExecutor(1)
+        try:
+            libraries = [pool.submit(getattr, self.recipe(unit), "library") for unit in units]
+            yield
+            for library in libraries:
+                library.result()
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def start(self, parameters: Floats) -> tuple[Floats, Floats]:
         """The spec's initial state and the lags, for each row of parameters."""

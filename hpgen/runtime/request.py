@@ -13,6 +13,10 @@ from hpgen.runtime.scheduler import BLOCK, Resources
 from hpgen.runtime.stepping import SCIPY_METHODS, Scheme, Stepping
 
 
+def noiseless_method(model: Description) -> str:
+    return "rk4" if not model.discrete else "skeleton" if model.noise else "iterate"
+
+
 @dataclass(frozen=True)
 class Request:
     batch: Batch
@@ -38,8 +42,7 @@ class Request:
         return self.batch.kernels.description
 
     def without_noise(self) -> "Request":
-        method = "rk4" if not self.model.discrete else "skeleton" if self.model.noise else "iterate"
-        return replace(self, scheme=replace(self.scheme, method=method, seed=None))
+        return replace(self, scheme=replace(self.scheme, method=noiseless_method(self.model), seed=None))
 
     def count(self, label: str, span: float) -> int:
         return step_count(label, span, self.scheme.dt, self.model.discrete)

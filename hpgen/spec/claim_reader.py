@@ -42,10 +42,11 @@ def read_claims(section: Entry | None, formulas: Formulas, discrete: bool) -> tu
             )
             continue
         fields = problems.fields(item, ("label", "claim", "given", "let", "notes"))
-        terms = shared if fields.keys() == {"let"} else Terms(shared.names, shared.points)
+        terms = shared if fields.keys() == {"let"} else Terms(shared.names, shared)
         for entry in problems.named(fields.get("let"), "B: trace"):
             with problems.within(entry):
                 _define(entry, terms, discrete)
+                terms.texts[entry.key] = " ".join(entry.text.split())
         if terms is shared:
             continue
         label, text, assumed, notes = (
@@ -65,7 +66,18 @@ def read_claims(section: Entry | None, formulas: Formulas, discrete: bool) -> tu
             if text:
                 opening, statement, link, condition = Sentence(text, terms, discrete).claim()
                 whole = " ".join((f"given {assumed}: {text}" if assumed else text).split())
-                claims.append(Claim(label, whole, notes, statement, both(given, opening), link, condition))
+                claims.append(
+                    Claim(
+                        label,
+                        whole,
+                        notes,
+                        statement,
+                        both(given, opening),
+                        link,
+                        condition,
+                        terms.used_in(whole),
+                    )
+                )
                 _check(claims[-1], terms)
     return tuple(claims)
 

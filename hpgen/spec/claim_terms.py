@@ -1,5 +1,6 @@
 """The expressions and conditions of claims, with the names that `let` adds and those of the linearisation."""
 
+import re
 from dataclasses import replace
 
 import sympy as sp
@@ -40,12 +41,23 @@ def spelt(node: Node) -> str:
 
 
 class Terms:
-    def __init__(self, names: Namespace, points: dict[str, Subject] | None = None) -> None:
+    def __init__(self, names: Namespace, outer: "Terms | None" = None) -> None:
         """It works on copies, so that one claim's names stay its own."""
         self.names = Namespace(dict(names.kinds), dict(names.templates), dict(names.delays))
-        self.points, self.interpreter = dict(points or {}), Interpreter(self.names, expand=True)
+        self.points: dict[str, Subject] = dict(outer.points if outer else {})
+        self.interpreter = Interpreter(self.names, expand=True)
+        self.texts: dict[str, str] = dict(outer.texts if outer else {})
         self.variables = [name for name, kind in names.kinds.items() if kind == "variable"]
         self.parameters = [name for name, kind in names.kinds.items() if kind == "parameter"]
+
+    def used_in(self, text: str) -> tuple[tuple[str, str], ...]:
+        """The entries of `let` that a text rests on."""
+        words, found = set(re.findall(r"\w+", text)), []
+        for head, body in reversed(self.texts.items()):
+            if head.partition("(")[0].strip() in words:
+                found.append((head, body))
+                words.update(re.findall(r"\w+", body))
+        return tuple(reversed(found))
 
     def require_free(self, name: str) -> None:
         if not is_name(name) or name == "t":

@@ -102,3 +102,5 @@ class Claim:
     link: str
     """if, only if, or exactly when."""
     condition: Formula
+    names: tuple[tuple[str, str], ...] = ()
+    """Those of `let` that it uses, each with its text."""
