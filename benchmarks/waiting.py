@@ -75,6 +75,17 @@ def main():
                 for entry in hpgen.load(ROOT / f"specs/{s}.yaml")._description.parameters
                 if entry.range
             ),
+            "`hpgen check`, slowest of the papers' models": max(
+                seconds("-c", f"import hpgen; hpgen.load('specs/{s}.yaml').check()", cache=folder / "checks")
+                for s in (
+                    "allee",
+                    "beddington",
+                    "refuge",
+                    "stocking",
+                    "hyperparasitism",
+                    "hyperparasitism_delay",
+                )
+            ),
             "`hpgen equilibria` with the proof, slowest of the papers' models": max(
                 seconds("-m", "hpgen", "equilibria", f"specs/{s}.yaml", cache=folder / "builds")
                 for s in SEEDS

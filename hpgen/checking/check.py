@@ -66,7 +66,7 @@ def check(
     def verdict(item: Finding) -> Verdict:
         mend = "".join(part if isinstance(part, str) else maths(part) for part in item.correction)
         return Verdict(
-            *(item.claim.label, item.claim.text, item.verdict, item.reason, mend, item.suspect),
+            *(item.claim.label, item.claim.text, item.verdict, item.account(), mend, item.suspect),
             *(item.trials, item.met, item.params, item.state, item.claim.notes),
         )
 
@@ -89,33 +89,17 @@ def _finding(bench: Bench, claim: Claim, trials: int) -> Finding:
     plain = all(value.free_symbols.isdisjoint(_numerical(value)) for value in statement.values)
     try:
         if statement.parameter and not (statement.kind in ("rises", "falls") and plain):
-            finding = Along(bench, claim).check()
-        else:
-            finding = _Inquiry(bench, claim, trials).finding()
+            return Along(bench, claim).check()
+        return _Inquiry(bench, claim, trials).finding()
     except (OutOfWork, TooLarge):
         return Finding(claim, reason="It could not be tested, because its formulas are too large.")
     except Untestable as reason:
         return Finding(claim, reason=f"It could not be tested, because {reason}.")
-    if finding.verdict != REFUTED:
-        finding.reason = f"{_tally(finding)} {finding.reason.strip()}".strip()
-    return finding
 
 
 def _numerical(value: sp.Expr) -> set[sp.Symbol]:
     """The quantities that have no formula to differentiate."""
     return {symbol for symbol in value.free_symbols if symbol.name.startswith(("dominant(", "var("))}
-
-
-def _tally(finding: Finding) -> str:
-    count = f"{finding.trials:,} trial{'s' * (finding.trials != 1)}"
-    if not finding.met:
-        unmet = f"The hypothesis was met in none of {count}"
-        return (
-            f"Proved by algebra. {unmet}, so it may be empty." if finding.verdict == PROVED else f"{unmet}."
-        )
-    if finding.verdict == PROVED:
-        return "Proved by algebra."
-    return f"Not refuted in {count}, of which {finding.met:,} met the hypothesis."
 
 
 class _Inquiry:

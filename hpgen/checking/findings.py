@@ -10,7 +10,7 @@ import numpy as np
 from hpgen.analysis.balls import PRECISION
 from hpgen.checking.confirmation import Witness
 from hpgen.checking.implications import COUNT, Implication
-from hpgen.results.verdicts import NOT_REFUTED
+from hpgen.results.verdicts import NOT_REFUTED, PROVED, REFUTED
 from hpgen.spec import Spec
 from hpgen.spec.claims import Claim, Compare, Formula
 
@@ -30,6 +30,23 @@ class Finding:
     """Words and sympy objects."""
     params: dict[str, float] = field(default_factory=dict)
     state: dict[str, float] = field(default_factory=dict)
+
+    def account(self, rough: bool = False) -> str:
+        """The reason, after the tally of the trials. A `rough` one does not turn on a machine's last bits."""
+        if self.verdict == REFUTED or not self.trials:
+            return self.reason
+        count = f"{self.trials:,} trial{'s' * (self.trials != 1)}"
+        if not self.met:
+            unmet = f"The hypothesis was met in none of {count}"
+            tally = (
+                f"Proved by algebra. {unmet}, so it may be empty." if self.verdict == PROVED else f"{unmet}."
+            )
+        elif self.verdict == PROVED:
+            tally = "Proved by algebra."
+        else:
+            share = round(10 * self.met / self.trials) * 10 * (rough and 50 < self.met < self.trials)
+            tally = f"Not refuted in {count}, of which {f'about {share}%' if share else f'{self.met:,}'} met the hypothesis."
+        return f"{tally} {self.reason.strip()}".strip()
 
 
 def figure(value: float, digits: int = 6) -> str:

@@ -20,6 +20,7 @@ from hpgen.derive.witness import satisfied
 from hpgen.spec.branches import Absolute, Maximum, Minimum
 
 Rows = list[list[sp.Expr]]
+_HOPEFUL = 60
 _BEAM = 3
 _DEPTH = 3
 _LONG = 45
@@ -103,7 +104,7 @@ class Linearisation:
     def sign(self, expression: sp.Expr) -> Sign:
         found = self.signs(expression)
         if len(found) > 1 and not symbols_of(expression).isdisjoint(self.face.present):
-            for form in (*self._alternatives(expression), self.substituted(expression)):
+            for form in (*self._alternatives(expression, written=False), self.substituted(expression)):
                 if form is not None and len(found) > 1:
                     found &= self.signs(form)
         return found or ANY
@@ -123,10 +124,10 @@ class Linearisation:
                     found += [part for part in parts if satisfied([expand(part)], self.solution.witnesses)]
         return list(dict.fromkeys(found))
 
-    def _alternatives(self, expression: sp.Expr) -> list[sp.Expr]:
+    def _alternatives(self, expression: sp.Expr, written: bool = True) -> list[sp.Expr]:
         """A beam search: each step solves one equation for a term in which it is linear, and substitutes."""
         apart = tuple(term for term in sp.Add.make_args(expression) if length(term) <= 2.5)[:2]
-        found = [tidy(expression, apart)]
+        found = [tidy(expression, apart) if written else expression]
         if length(expression) > _MAX_SHORTENED:
             return found
         with suppress(TooLarge):
@@ -138,8 +139,12 @@ class Linearisation:
                 scored = {key: (factored_size(*q), q) for key, q in fresh.items() if key not in reached}
                 reached |= scored
                 beam = [quotient for _, quotient in sorted(scored.values(), key=lambda item: item[0])[:_BEAM]]
-            for _, (top, bottom) in sorted(reached.values(), key=lambda item: item[0])[: _BEAM + 2]:
-                found.append(tidy(ring.expression(top) / ring.expression(bottom), apart))
+            best = sorted(reached.values(), key=lambda item: item[0])[: _BEAM + 2]
+            for score, (top, bottom) in best:
+                form = ring.expression(top) / ring.expression(bottom)
+                # Finding the best way to write a form takes long, and is wasted on one far behind the first.
+                hopeful = written and score <= max(_HOPEFUL, 1.3 * best[0][0])
+                found.append(tidy(form, apart) if hopeful else form)
         return found
 
     def _rules(self, ring: Ring) -> list[tuple[int, Quotient]]:

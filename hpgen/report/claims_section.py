@@ -50,6 +50,6 @@ def write_claims(document: Document, findings: Sequence["Finding"], declared: Co
         document.paragraph(Code(item.claim.text), *[", where "] * bool(names), *meanings, ".")
         # Which orbit is the suspect may depend on a machine's last bits.
         suspect = ["There is a suspect, which ", Code("hpgen check"), " shows."] * bool(item.suspect)
-        document.paragraph(*_with_maths(item.reason, declared))
+        document.paragraph(*_with_maths(item.account(rough=True), declared))
         for parts in filter(None, (item.correction, suspect, [item.claim.notes] * bool(item.claim.notes))):
             document.say(*parts)
