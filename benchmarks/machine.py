@@ -47,3 +47,17 @@ def print_row(*cells):
 def print_head(*names):
     print_row(*names)
     print_row(*["---"] * len(names))
+
+
+def competition_spec(count, reach):
+    """A Ricker map in which each species meets those up to `reach` places away."""
+    species = range(1, count + 1)
+    met = {i: [j for j in species if abs(i - j) <= reach] for i in species}
+    effects = {f"a{i}_{j}": 1 if i == j else (i + 2 * j) / (4 * count**2) for i in species for j in met[i]}
+    crowding = {i: " - ".join(f"a{i}_{j}*x{j}" for j in met[i]) for i in species}
+    return {
+        "time": "discrete",
+        "variables": {f"x{i}": 0.5 for i in species},
+        "parameters": {f"r{i}": 1 for i in species} | effects,
+        "equations": {f"x{i}": f"x{i}*exp(r{i} - {crowding[i]})" for i in species},
+    }

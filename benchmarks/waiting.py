@@ -11,7 +11,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from machine import ROOT, print_head, print_row
+from machine import ROOT, competition_spec, print_head, print_row
 
 import hpgen
 
@@ -30,22 +30,10 @@ def seconds(*arguments, cache, rounds=1):
     return best
 
 
-def dense_spec(count):
-    species = range(1, count + 1)
-    crowding = {i: " - ".join(f"a{i}_{j}*x{j}" for j in species) for i in species}
-    effects = {f"a{i}_{j}": 1 if i == j else (i + 2 * j) / 400 for i in species for j in species}
-    return {
-        "time": "discrete",
-        "variables": {f"x{i}": 0.5 for i in species},
-        "parameters": {f"r{i}": 1 for i in species} | effects,
-        "equations": {f"x{i}": f"x{i}*exp(r{i} - {crowding[i]})" for i in species},
-    }
-
-
 def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        (folder / "dense.yaml").write_text(json.dumps(dense_spec(10)))
+        (folder / "dense.yaml").write_text(json.dumps(competition_spec(10, 10)))
 
         def build(spec, rounds=1):
             return seconds(

@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from hpgen.text import one_line
+
 
 class HpgenError(Exception):
     """The base of every error that hpgen raises on purpose."""
@@ -31,7 +33,7 @@ class Problem:
 
     def __str__(self) -> str:
         place = self.file if self.line is None else f"{self.file}:{self.line}"
-        return f"{place}: {self.cause}: {self.suggestion}"
+        return one_line(f"{place}: {self.cause}: {self.suggestion}")
 
 
 class SpecError(InputError):

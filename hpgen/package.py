@@ -9,17 +9,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from hpgen.errors import BuildError, InputError
+from hpgen.folders import alone_in, exchanged
 from hpgen.model import Model
-from hpgen.native.cache import digest, locked
 from hpgen.runtime.description import Description
 from hpgen.sources import Sources
-from hpgen.spec_text import SpecText
+from hpgen.spec_text import MANIFEST, SPEC, SpecText
 
 FORMAT = 1
 """Raise it when the C interface or the description changes: other formats are rebuilt from their spec."""
-
-MANIFEST = "model.json"
-SPEC = "spec.yaml"
 
 
 def open_package(module_file: str) -> Model:
@@ -65,7 +62,7 @@ def write_package(
         return
     target = Path(os.path.realpath(folder))
     try:
-        with locked("package_" + digest(str(target))):
+        with alone_in(target.parent):
             _swap_in(target, files, figures)
     except OSError as error:
         raise BuildError(f"cannot write {folder} ({error.strerror}): choose another --out") from error
@@ -120,9 +117,11 @@ def _swap_in(folder: Path, files: dict[str, bytes], figures: dict[str, bytes]) -
             (fresh / name).parent.mkdir(parents=True, exist_ok=True)
             (fresh / name).unlink(missing_ok=True)
             (fresh / name).write_bytes(content)
-        if folder.exists():
+        if not folder.exists():
+            fresh.rename(folder)
+        elif not exchanged(fresh, folder):
             folder.rename(retired)
-        fresh.rename(folder)
+            fresh.rename(folder)
     finally:
         shutil.rmtree(fresh, ignore_errors=True)
     shutil.rmtree(retired, ignore_errors=True)

@@ -4,9 +4,9 @@ import os
 from pathlib import Path
 
 from hpgen.model import Model
-from hpgen.package import SPEC, generated_files, write_package
+from hpgen.package import generated_files, write_package
 from hpgen.sources import Sources
-from hpgen.spec_text import SpecSource, spec_text
+from hpgen.spec_text import SPEC, SpecSource, spec_text
 
 
 def load(spec: SpecSource) -> Model:

@@ -18,23 +18,25 @@ _PROGRAMS = {
 _SECONDS = 300
 
 
+def tex_program() -> str | None:
+    usable = (name for name in _PROGRAMS if name != "latexmk" or shutil.which("pdflatex"))
+    return next(filter(shutil.which, usable), None)
+
+
 def make_pdf(tex: Path, figures: list[str]) -> str:
     """Writes the PDF beside the source, and gives TeX's log."""
-    found = [
-        name for name in _PROGRAMS if shutil.which(name) and (name != "latexmk" or shutil.which("pdflatex"))
-    ]
-    if not found:
+    if (program := tex_program()) is None:
         raise BuildError(
             f"{tex} is written, but a PDF needs latexmk, tectonic or pdflatex: install TeX Live "
             "(apt install texlive-latex-recommended lmodern), MacTeX or MiKTeX"
         )
-    options, passes = _PROGRAMS[found[0]]
+    options, passes = _PROGRAMS[program]
     with tempfile.TemporaryDirectory() as scratch:
         copy = Path(shutil.copy(tex, scratch))
         for name in figures:
             shutil.copy(tex.with_name(name), scratch)
         for _ in range(passes):
-            log = _run([found[0], *options, copy.name], copy, tex)
+            log = _run([program, *options, copy.name], copy, tex)
         with replacing(tex.with_suffix(".pdf")) as partial:
             shutil.copyfile(copy.with_suffix(".pdf"), partial)
     return log

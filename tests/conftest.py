@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import tempfile
 
 import pytest
@@ -10,6 +11,8 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    # A shell ignores Ctrl-C for its background jobs, and the tests of Ctrl-C would then never end.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     # Workers inherit the folder, so that they share one cache, and it is never the user's.
     if "HPGEN_TEST_CACHE" not in os.environ:
         os.environ["HPGEN_TEST_CACHE"] = folder = tempfile.mkdtemp(prefix="hpgen-tests-")

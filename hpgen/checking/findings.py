@@ -45,7 +45,8 @@ class Finding:
             tally = "Proved by algebra."
         else:
             share = round(10 * self.met / self.trials) * 10 * (rough and 50 < self.met < self.trials)
-            tally = f"Not refuted in {count}, of which {f'about {share}%' if share else f'{self.met:,}'} met the hypothesis."
+            met = f"about {share}%" if share else f"{self.met:,}"
+            tally = f"Not refuted in {count}, of which {met} met the hypothesis."
         return f"{tally} {self.reason.strip()}".strip()
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hpgen.cli import analysing, building, simulating, sweeping, theory
+from hpgen.cli import analysing, building, simulating, starting, sweeping, theory
 from hpgen.cli.output import BAD_INPUT, FAILED, complain
 from hpgen.errors import HpgenError, InputError
 from hpgen.version import __version__
@@ -20,6 +20,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (
+    *(starting.new, starting.examples, starting.doctor),
     *(
         building.build,
         building.derive,
@@ -58,6 +59,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
         warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         try:
             app(arguments, prog_name="hpgen")
+        except MemoryError:
+            complain("the memory ran out: ask for fewer points or steps at a time")
+            sys.exit(FAILED)
         except HpgenError as error:
             complain(str(error))
             sys.exit(BAD_INPUT if isinstance(error, InputError) else FAILED)

@@ -35,7 +35,14 @@ Output = Annotated[
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a .png, .pdf or .svg file.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
-Dt = Annotated[float | None, typer.Option(help="The time step of a continuous model; 0.01 by default.")]
+Dt = Annotated[
+    float | None,
+    typer.Option(
+        parser=lambda text: number(str(text), "--dt"),
+        metavar="FLOAT",
+        help="The time step of a continuous model; 0.01 by default.",
+    ),
+]
 Seed = Annotated[int | None, typer.Option(help="The seed of the noise; drawn and reported by default.")]
 Method = Annotated[str | None, typer.Option(help="rk4, euler, milstein, or a solver of scipy such as LSODA.")]
 Boundary = Annotated[str | None, typer.Option(help="absorb or reflect, for a variable that goes below 0.")]
@@ -50,7 +57,7 @@ _MOST_VALUES = 10**8
 
 def number(text: str, context: str) -> float:
     """A decimal or a fraction."""
-    cleaned = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    cleaned = unicodedata.normalize("NFKC", text).translate({0x2212: "-", 0x2013: "-", 0x2044: "/"}).strip()
     above, slash, below = cleaned.partition("/")
     try:
         if "_" in cleaned or any(unicodedata.category(letter) == "No" for letter in text):

@@ -43,11 +43,22 @@ def cached_file(name: str, make: Callable[[], bytes]) -> Path:
                 _publish(path, content)
                 _publish(_checksum_path(path), hashlib.sha256(content).hexdigest().encode())
     except OSError as error:
-        raise BuildError(
-            f"cannot write to the cache {path.parent} ({error.strerror}): "
-            "set HPGEN_CACHE to a folder with room"
-        ) from error
+        raise _refusal(error) from error
     return path
+
+
+def _refusal(error: OSError) -> BuildError:
+    mend = "set HPGEN_CACHE to a folder that you can write to, with room"
+    return BuildError(f"cannot write to the cache {cache_folder()} ({error.strerror}): {mend}")
+
+
+def require_writable() -> None:
+    try:
+        with locked("trial"):
+            _publish(trial := cache_folder() / "trial", bytes(2**20))
+            trial.unlink()
+    except OSError as error:
+        raise _refusal(error) from error
 
 
 def _checksum_path(path: Path) -> Path:

@@ -14,6 +14,7 @@ _X86 = {
     "avx2": (("AVX2", "FMA3"), ("-mavx2", "-mfma")),
     "sse2": ((), ("-msse2",)),
 }
+LANES = {"avx512": 8, "avx2": 4, "sse2": 2, "neon": 2, "generic": 2}
 
 
 def available_sets() -> list[str]:

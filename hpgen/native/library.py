@@ -2,6 +2,7 @@
 
 import importlib.machinery
 import importlib.util
+import os
 import platform
 import shutil
 import sysconfig
@@ -12,6 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from hpgen.errors import BuildError
 from hpgen.native.cache import cache_folder, cached_file, digest
 from hpgen.native.compiler import Compiler, find_compiler
 from hpgen.native.cpu import instruction_set
@@ -49,21 +51,26 @@ def _load(recipe: Recipe) -> Library:
     compiler = find_compiler()
     suffix = importlib.machinery.EXTENSION_SUFFIXES[0]
     machine = platform.machine(), instruction_set(), platform.libc_ver(), suffix, _cffi_backend.__version__
-    headers = _python_headers()
+    headers = [] if compiler.program.is_zig else python_headers()
     name = "hpgen_" + digest(
-        recipe.files, recipe.declarations, compiler.command, compiler.identity, machine, bool(headers)
+        recipe.files, recipe.declarations, compiler.flags, compiler.program.identity, machine, bool(headers)
     )
     if name not in _loaded:
         path = cached_file(name + suffix, lambda: _compile(recipe, compiler, name, headers))
         with _loading:
             if name not in _loaded:
-                _loaded[name] = _import(name, path) if headers else _open_plain(recipe, path)
+                try:
+                    _loaded[name] = _import(name, path) if headers else _open_plain(recipe, path)
+                except (ImportError, OSError) as error:
+                    mend = "set HPGEN_CACHE to a folder where programs may run, or check CC"
+                    raise BuildError(f"cannot open the compiled model ({error}): {mend}") from error
     return _loaded[name]
 
 
-def _python_headers() -> list[str]:
+def python_headers() -> list[str]:
     folders = list(dict.fromkeys(sysconfig.get_path(key) for key in ("include", "platinclude")))
-    return folders if Path(folders[0], "Python.h").exists() else []
+    # On Windows, compiled bindings would have to be linked with Python's own library.
+    return folders if Path(folders[0], "Python.h").exists() and os.name == "posix" else []
 
 
 def _compile(recipe: Recipe, compiler: Compiler, name: str, headers: list[str]) -> bytes:

@@ -18,6 +18,7 @@ from hpgen.errors import InputError
 from hpgen.results.storage import replacing
 from hpgen.results.tables import batch_axes
 from hpgen.runtime.description import Description, Entry
+from hpgen.text import one_line
 
 FilePath = str | os.PathLike[str]
 
@@ -69,7 +70,7 @@ def new_figure(path: FilePath | None, height: float, width: float = WIDTH) -> It
 
 
 def plain(text: str) -> str:
-    return text.replace("$", r"\$")
+    return one_line(text).replace("$", r"\$")
 
 
 def symbol(entry: Entry) -> str:

@@ -47,9 +47,11 @@ def write_claims(document: Document, findings: Sequence["Finding"], declared: Co
         meanings = [
             part for group in listed(names) for part in ([group] if isinstance(group, str) else group)
         ]
-        document.paragraph(Code(item.claim.text), *[", where "] * bool(names), *meanings, ".")
+        document.paragraph(Code(item.claim.text))
+        if names:
+            document.paragraph("Here ", *meanings, ".")
         # Which orbit is the suspect may depend on a machine's last bits.
         suspect = ["There is a suspect, which ", Code("hpgen check"), " shows."] * bool(item.suspect)
-        document.paragraph(*_with_maths(item.account(rough=True), declared))
+        (document.say if names else document.paragraph)(*_with_maths(item.account(rough=True), declared))
         for parts in filter(None, (item.correction, suspect, [item.claim.notes] * bool(item.claim.notes))):
             document.say(*parts)

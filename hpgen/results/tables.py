@@ -12,6 +12,7 @@ import numpy as np
 
 from hpgen.errors import HpgenError
 from hpgen.runtime.description import Description
+from hpgen.text import one_line
 
 Column = tuple[tuple[str, ...], np.ndarray]
 """The names of an array's axes, and the array."""
@@ -28,6 +29,8 @@ class Table:
     """Columns that a flat table needs only when they say something."""
     attributes: dict[str, Any] = field(default_factory=dict)
     flat_notes: bool = False
+    prose: bool = False
+    """Its cells hold a spec's own words."""
 
     def flat(self) -> dict[str, np.ndarray]:
         """Every column broadcast over all axes, without a copy."""
@@ -54,7 +57,8 @@ class Table:
     def write_csv(self, stream: TextIO) -> None:
         writer = csv.writer(stream, lineterminator="\n")
         writer.writerow(self.flat())
-        writer.writerows(self.rows())
+        rows: Iterable[Iterable[Any]] = self.rows()
+        writer.writerows((map(_inert, row) for row in rows) if self.prose else rows)
 
     def to_pandas(self) -> Any:
         frame = _optional("pandas").DataFrame({name: column.ravel() for name, column in self.flat().items()})
@@ -63,6 +67,13 @@ class Table:
 
     def to_xarray(self) -> Any:
         return _optional("xarray").Dataset(self.data | self.notes, self.coordinates, self.attributes)
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run a text that starts like a formula."""
+    if not isinstance(cell, str):
+        return cell
+    return "'" * (text := one_line(cell)).startswith(("=", "+", "-", "@")) + text
 
 
 def _optional(name: str) -> ModuleType:

@@ -41,7 +41,7 @@ class Verdict(Record):
     notes: str
 
     def __repr__(self) -> str:
-        return f"<Verdict on {self.label}: {self.verdict}{', with a suspect' * bool(self.suspect)}>"
+        return f"<Verdict on {one_line(self.label)}: {self.verdict}{', with a suspect' * bool(self.suspect)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -119,4 +119,6 @@ class Verdicts(Result, Sequence[Verdict]):
         data: dict[str, Column] = {
             key: (("row",), np.array([getattr(item, key) for item in self])) for key in _COLUMNS
         }
-        return Table({"row": len(self)}, {}, data, attributes={"model": self.model.name, "seed": self.seed})
+        return Table(
+            {"row": len(self)}, {}, data, attributes={"model": self.model.name, "seed": self.seed}, prose=True
+        )

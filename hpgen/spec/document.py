@@ -1,25 +1,15 @@
-"""YAML text to entries that remember their lines, and the list that gathers a spec's problems.
+"""The entries of a spec, which remember their lines, and the list that gathers a spec's problems.
 
 Every scalar stays text: YAML's own typing would read a variable called `no` as false, and round decimals.
 """
 
-import re
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from ruamel.yaml import YAML
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
-from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
-
 from hpgen.errors import Problem, SpecError, suggest
 from hpgen.spec.syntax import Fault, decimal_comma, normal_name
 from hpgen.spec_text import SpecText
-
-_MAX_DEPTH = 8
-_MAX_ENTRIES = 200_000
-_ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
 
 
 @dataclass(frozen=True)
@@ -113,68 +103,8 @@ class Problems:
     def choice(self, entry: Entry | None, choices: Sequence[str], default: str) -> str:
         if entry is None:
             return default
-        word = entry.text.strip().lower().replace("-", "").replace("ô", "o").replace("ō", "o")
+        word = normal_name(entry.text).lower().replace("-", "").replace("ô", "o").replace("ō", "o")
         if word in choices:
             return word
         self.add(entry, f"unknown choice {entry.text.strip() or '(nothing)'}", suggest(word, choices))
         return default
-
-
-def read_document(source: SpecText, problems: Problems) -> Entry:
-    text = _ODD_SPACES.sub(" ", source.text).expandtabs(8)
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            root = YAML(typ="safe", pure=True).compose(text)
-        if isinstance(root, MappingNode):
-            return _Converter(text).entry("", "", root, 1, 0)
-        problems.at_line(1, "this is not a spec", "give the keys time, variables, parameters and equations")
-    except MarkedYAMLError as error:
-        unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
-        mark = error.context_mark if unclosed else error.problem_mark
-        problems.at_line(mark.line + 1 if mark else 1, f"not valid YAML ({error.problem})", _yaml_mend(error))
-    except (YAMLError, ValueError, AssertionError) as error:
-        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
-        problems.at_line(line, f"not valid YAML ({str(error).splitlines()[0]})", "retype this line")
-    except (RecursionError, OverflowError):
-        problems.at_line(1, "the YAML nests too deeply, or its aliases repeat too much", "write it out flat")
-    raise problems.error()
-
-
-def _yaml_mend(error: MarkedYAMLError) -> str:
-    complaint = f"{error.context} {error.problem}"
-    if "mapping values" in complaint:
-        return "check the indentation, and put text that holds a colon in quotes"
-    if "flow" in complaint:
-        return "close each { and [, and put text that holds commas or brackets in quotes"
-    if "alias" in complaint:
-        return "a value cannot start with *"
-    if "escape" in complaint:
-        return "put text that holds a backslash in single quotes"
-    return "check the indentation, the quotes, and that a space follows each colon"
-
-
-class _Converter:
-    def __init__(self, text: str) -> None:
-        self.text, self.count = text, 0
-
-    def entry(self, key: str, path: str, node: Node, line: int, depth: int) -> Entry:
-        self.count += 1
-        if depth > _MAX_DEPTH or self.count > _MAX_ENTRIES:
-            raise OverflowError
-        if isinstance(node, ScalarNode):
-            typed = (
-                "\n" * (node.start_mark.line + 1 - line)
-                + self.text[node.start_mark.index : node.end_mark.index]
-            )
-            return Entry(key, path, line, "text", node.value, typed=typed if node.value else "")
-        if not isinstance(node, MappingNode):
-            items = tuple(
-                self.entry("", path, item, item.start_mark.line + 1, depth + 1) for item in node.value
-            )
-            return Entry(key, path, line, "list", items=items)
-        entries = []
-        for name_node, value in node.value:
-            name = normal_name(name_node.value) if isinstance(name_node, ScalarNode) else "[...]"
-            inner = f"{path}.{name}" if path else name
-            entries.append(self.entry(name, inner, value, name_node.start_mark.line + 1, depth + 1))
-        return Entry(key, path, line, "map", items=tuple(entries))

@@ -7,12 +7,13 @@ import sympy as sp
 
 from hpgen.errors import suggest
 from hpgen.spec.claim_reader import read_claims
-from hpgen.spec.document import Entry, Problems, read_document
+from hpgen.spec.document import Entry, Problems
 from hpgen.spec.formulas import Formulas
 from hpgen.spec.notation import latex_fault
 from hpgen.spec.quantities import read_parameter, read_variable
 from hpgen.spec.record import Definition, Delay, Quantity, Spec
 from hpgen.spec.syntax import normal_name
+from hpgen.spec.yaml_tree import read_document
 from hpgen.spec_text import SpecText
 
 _KEYS = (

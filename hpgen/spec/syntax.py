@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 MAX_NESTING = 40
+MAX_LENGTH = 50_000
 
 _SIGNS = str.maketrans(
     {"−": "-", "–": "-", "‐": "-", "‑": "-", "×": "*", "·": "*", "⋅": "*", "∙": "*", "∗": "*", "÷": "/"}
@@ -67,6 +68,8 @@ def parse(text: str) -> Node:
 
 
 def tokens_of(text: str) -> list[Node]:
+    if len(text) > MAX_LENGTH:
+        raise Fault(f"it is over {MAX_LENGTH:,} characters long", "name some parts under definitions")
     text = _RAISED.sub(lambda match: f"^({match[0]})", text)
     for offset, letter in enumerate(text):
         # Normalising would lower a raised letter into the name before it, and join ½ to a number.
