@@ -58,8 +58,13 @@ def need(*programs):
             pytest.skip(f"{program} is not installed")
 
 
-def python(*arguments, cwd=None, **environment):
-    command = [sys.executable, *map(str, arguments)]
+def texts(folder):
+    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix not in (".pyc", ".pdf"))
+    return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in files}
+
+
+def python(*arguments, cwd=None, under=(), **environment):
+    command = [*under, sys.executable, *map(str, arguments)]
     return subprocess.run(
         command, cwd=cwd, env=os.environ | environment, capture_output=True, text=True, timeout=600
     )

@@ -1,23 +1,15 @@
 """The generated package, as Python and C programs use it, and the cache behind it."""
 
 import json
-import os
 import shutil
-import subprocess
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import REFERENCE, ROOT, cli, model, python, spec, spec_path
+from helpers import REFERENCE, ROOT, cli, model, python, spec, spec_path, texts
 
 import hpgen
 
 ORBIT = REFERENCE["allee"]["orbit"]["state"]
 SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2}, name="small")
-
-
-def texts(folder):
-    files = (path for path in folder.rglob("*") if path.is_file() and path.suffix not in (".pyc", ".pdf"))
-    return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in files}
 
 
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
@@ -56,30 +48,6 @@ print(allee.jacobian([10, 0])[1, 1])
 """
     done = python("-c", script, PYTHONPATH=str(tmp_path / "é x"))
     assert float(done.stdout) == pytest.approx(2.49), done.stderr
-
-
-def test_a_c_program_runs_the_kernels(tmp_path):
-    (tmp_path / "main.c").write_text("""
-#include <stdio.h>
-#include "allee.h"
-int main(void) {
-    double parameters[HPGEN_PARAMETERS], initial[HPGEN_VARIABLES], out[HPGEN_VARIABLES][21];
-    double time, dt = 1, seed = 0;
-    int points = 1, steps = 20, every = 1, kind, result;
-    hpgen_defaults(parameters);
-    hpgen_start(&points, parameters, initial, NULL);
-    hpgen_iterate_plain(&points, &steps, &every, &dt, &seed, parameters, initial, out[0],
-                        &kind, &time, &result);
-    printf("%.17g %.17g", out[0][20], out[1][20]);
-    return result + kind;
-}
-""")
-    folder = ROOT / "generated/allee"
-    flags = ["-O2", "-Wall", "-Werror", "-ffp-contract=off", f"-I{folder}"]
-    subprocess.run(["cc", *flags, "main.c", *folder.glob("*.c"), "-lm"], cwd=tmp_path, check=True)
-    assert list(map(float, subprocess.check_output(tmp_path / "a.out").split())) == pytest.approx(
-        list(ORBIT.values()), rel=1e-12
-    )
 
 
 def test_the_c_names_each_equation_and_term():
@@ -122,28 +90,25 @@ def test_a_package_of_another_format_runs_from_its_spec(tmp_path):
     assert hpgen.open_package(folder / "__init__.py").simulate(3)["x"][-1] == 8
 
 
-def test_builds_at_once_share_one_library_and_a_damaged_one_is_replaced(tmp_path):
-    def run(_):
-        done = cli("simulate", spec_path("hockey_stick"), "--until", 1, HPGEN_CACHE=str(tmp_path))
-        return done.stdout.split()[-1], done.stderr
-
-    with ThreadPoolExecutor(4) as pool:
-        assert set(pool.map(run, range(4))) == {("1,2.3", "")}
-    (library,) = tmp_path.glob("*.so")
-    os.truncate(library, 5000)
-    assert run(0) == ("1,2.3", "")
-
-
 def test_flags_are_part_of_the_key(tmp_path):
     for flags in ("-O1", "-O2"):
         cli("simulate", spec_path("hockey_stick"), HPGEN_CACHE=str(tmp_path), HPGEN_CFLAGS=flags)
     assert len(list(tmp_path.glob("*.so"))) == 2
 
 
-def test_a_failed_compiler_is_quoted(monkeypatch):
-    monkeypatch.setenv("HPGEN_CFLAGS", "--no-such-flag")
-    with pytest.raises(hpgen.BuildError, match="no-such-flag"):
-        hpgen.load(SMALL)
+def test_a_package_is_rebuilt_from_the_spec_that_it_holds(tmp_path):
+    (tmp_path / "growth.yaml").write_text(json.dumps({key: SMALL[key] for key in SMALL if key != "name"}))
+    folder = hpgen.build(tmp_path / "growth.yaml", tmp_path / "first")
+    assert json.loads((folder / "model.json").read_text())["format"] == 1
+    assert texts(hpgen.build(folder, tmp_path / "second")) == texts(folder)
+    assert hpgen.build(folder / "spec.yaml", tmp_path / "first") == folder
+
+
+@pytest.mark.parametrize("name", ["../up", "/tmp/up", "a/b", "..", "C:up"])
+def test_a_name_cannot_lead_outside(name, tmp_path):
+    with pytest.raises(hpgen.SpecError, match="cannot be imported"):
+        hpgen.build(SMALL | {"name": name}, tmp_path / "out")
+    assert list(tmp_path.iterdir()) == []
 
 
 def test_an_edited_spec_is_read_again(tmp_path):

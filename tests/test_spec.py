@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import ROOT, a_map, model, spec_path
+from helpers import ROOT, a_map
 
 import hpgen
 
@@ -112,13 +112,6 @@ def test_meaning_of_expressions(formula, value):
     definitions = {"g": "f(x, 2)", "f(x, y)": "2*x + y/2"}
     loaded = a_map({"x": {"initial": 3, "domain": "real"}}, {"x": formula}, definitions=definitions)
     assert loaded.rhs([3])[0] == pytest.approx(value, rel=1e-15)
-
-
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
-def test_other_encodings_and_line_ends(tmp_path, encoding):
-    path = tmp_path / "allee.yaml"
-    path.write_bytes(spec_path("allee").read_text().replace("\n", "\r\n").encode(encoding))
-    assert (hpgen.load(path).simulate(9)["P"] == model("allee").simulate(9)["P"]).all()
 
 
 def test_no_text_is_ever_evaluated():

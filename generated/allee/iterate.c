@@ -23,6 +23,8 @@ typedef hp_vec iterate_formulas_fixed[9];
 /* Terms of the parameters alone, computed once for a run. */
 HP_CALLED void iterate_formulas_prepare(const hp_vec *parameters, hp_vec *out)
 {
+    const int u = 0;
+    (void)u;
     out[1] = PARAMETER(5); /* k */
     out[0] = PARAMETER(4) / PARAMETER(5); /* a/k */
     out[2] = PARAMETER(3); /* m */
@@ -52,6 +54,7 @@ HP_INLINE void iterate_formulas(const int n, iterate_formulas_fixed fixed[], hp_
 HP_CALLED void iterate_formulas_careful(iterate_formulas_fixed fixed[], hp_inputs in[], hp_vec *out)
 {
     const int u = 0;
+    (void)u;
     const hp_vec v1 = hp_log1p_call(FIXED(0) * STATE(1)); /* log1p(P*a/k) */
     const hp_vec v2 = -FIXED(1) * v1; /* -k*log1p(P*a/k) */
     const hp_vec v3 = hp_exp_call(v2); /* exp(-k*log1p(P*a/k)) */

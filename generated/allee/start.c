@@ -3,13 +3,16 @@
 
 int hpgen_defaults(double *parameters)
 {
-    parameters[0] = 2.0; /* r */
-    parameters[1] = 10.0; /* K */
-    parameters[2] = 0.1; /* c */
-    parameters[3] = 0.5; /* m */
-    parameters[4] = 0.25; /* a */
-    parameters[5] = 0.8; /* k */
-    parameters[6] = 0.01; /* d */
+    static const double defaults[HPGEN_PARAMETERS + 1] = {
+        2.0, /* r */
+        10.0, /* K */
+        0.1, /* c */
+        0.5, /* m */
+        0.25, /* a */
+        0.8, /* k */
+        0.01, /* d */
+    };
+    for (int i = 0; i < HPGEN_PARAMETERS; i++) parameters[i] = defaults[i];
     return HPGEN_DONE;
 }
 

@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from hpgen.codegen.lowering import to_double
+from hpgen.codegen.printing import LONG, in_pieces
 from hpgen.codegen.routines import Routine, RoutineWriter
 from hpgen.codegen.schemes import SKELETON, schemes_for
 from hpgen.derive.calculus import delayed_state, jacobian
@@ -23,7 +24,13 @@ def _comment(text: str) -> str:
 
 
 _TEMPLATES = environment(
-    "hpgen.codegen", {"comment": _comment, "remark": lambda text: f" /* {_comment(text)} */" if text else ""}
+    "hpgen.codegen",
+    {
+        "in_pieces": in_pieces,
+        "is_long": lambda lines: len(lines) > LONG,
+        "comment": _comment,
+        "remark": lambda text: f" /* {_comment(text)} */" if text else "",
+    },
 )
 
 

@@ -1,5 +1,6 @@
 """A graph of operations as lines of C."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ _INFIX = {"add": ("+", 1), "sub": ("-", 1), "mul": ("*", 2), "div": ("/", 2)}
 _NEGATION, _ATOM = 2, 3
 _MAX_INLINE = 44
 _MAX_INLINED_CALLS = 24
+LONG, _PIECE = 400, 100
+"""A compiler's time grows faster than a function's length, so one of over `LONG` lines is cut up."""
+_TEMPORARY = re.compile(r"\bv\d+\b")
 
 Text = tuple[str, int]
 """C text, and how tightly it binds."""
@@ -24,6 +28,21 @@ class Assignment:
     note: str
     temporary: bool
     function: str = ""
+
+
+def in_pieces(lines: Sequence[Assignment]) -> tuple[list[list[Assignment]], int]:
+    """Short runs of lines, and the size of the array `kept`, which carries temporaries between them."""
+    homes = {line.target: k // _PIECE for k, line in enumerate(lines) if line.temporary}
+    used = ((name, k // _PIECE) for k, line in enumerate(lines) for name in _TEMPORARY.findall(line.value))
+    kept = {name: f"kept[{k}]" for k, name in enumerate(dict.fromkeys(n for n, at in used if homes[n] != at))}
+
+    def moved(line: Assignment) -> Assignment:
+        value = _TEMPORARY.sub(lambda found: kept.get(found[0], found[0]), line.value)
+        return Assignment(
+            kept.get(line.target, line.target), value, line.note, line.temporary and line.target not in kept
+        )
+
+    return [list(map(moved, lines[k : k + _PIECE])) for k in range(0, len(lines), _PIECE)], len(kept)
 
 
 class Printer:

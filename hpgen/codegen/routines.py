@@ -9,7 +9,7 @@ from sympy.core.function import AppliedUndef
 from hpgen.codegen.graph import Graph, Node
 from hpgen.codegen.lowering import Lowering
 from hpgen.codegen.primitives import STEP
-from hpgen.codegen.printing import Assignment, Printer
+from hpgen.codegen.printing import LONG, Assignment, Printer
 from hpgen.codegen.stable import Stabiliser
 from hpgen.derive.trees import size, symbols_of
 from hpgen.spec import TIME, Spec
@@ -27,6 +27,8 @@ class Routine:
     fast: tuple[Assignment, ...] = ()
     prepare: tuple[Assignment, ...] = ()
     fixed: tuple[Node, ...] = ()
+    long: bool = False
+    """Then `fast` takes one vector at a time, and `fixed` follows a copy of the parameters."""
 
 
 class RoutineWriter:
@@ -52,20 +54,40 @@ class RoutineWriter:
             fast.append(quick(item))
             careful.append(thorough(item))
         notes = self._notes(thorough, quick)
+        routine = self._hoisted(name, fast, careful, labels, notes, long=False)
+        return (
+            self._hoisted(name, fast, careful, labels, notes, long=True)
+            if len(routine.fast) > LONG
+            else routine
+        )
+
+    def _hoisted(
+        self,
+        name: str,
+        fast: list[Node],
+        careful: list[Node],
+        labels: Sequence[str],
+        notes: Callable[[Node], str],
+        long: bool,
+    ) -> Routine:
         fixed: dict[Node, int] = {}
 
         def hoist(node: Node) -> str | None:
             if node.varying or node.op in ("constant", "neg"):
                 return None
-            return f"FIXED({fixed.setdefault(node, len(fixed))})"
+            if long and node.text.startswith("PARAMETER"):
+                return node.text.replace("PARAMETER", "FIXED")
+            return f"FIXED({fixed.setdefault(node, len(fixed)) + long * len(self.spec.parameters)})"
 
-        fast_lines = Printer(notes, hoist, in_blocks=True).assignments(fast, labels, "out[u][{}]")
+        fast_lines = Printer(notes, hoist, not long).assignments(
+            fast, labels, "out[{}]" if long else "out[u][{}]"
+        )
         careful_lines = (
             Printer(notes, hoist).assignments(careful, labels, "out[{}]") if careful != fast else ()
         )
         hoisted = list(fixed)
         prepare = Printer(notes).assignments(hoisted, list(map(notes, hoisted)), "out[{}]")
-        return Routine(name, len(fast), careful_lines, fast_lines, prepare, tuple(hoisted))
+        return Routine(name, len(fast), careful_lines, fast_lines, prepare, tuple(hoisted), long)
 
     def _lowerings(self, *careful: bool) -> list[Lowering]:
         graph, spec = Graph(), self.spec
