@@ -50,9 +50,10 @@ class Sources:
 
     @cached_property
     def derivation(self) -> "Derivation":
+        spec = self.spec  # A bad one is refused before the algebra is imported.
         from hpgen.derive.derivation import Derivation
 
-        return Derivation(self.spec)
+        return Derivation(spec)
 
     @cached_property
     def _c_source(self) -> "CSource":
@@ -69,9 +70,10 @@ class Sources:
 
     def description(self) -> Description:
         def write() -> dict[str, Any]:
+            spec = self.spec
             from hpgen.codegen.describe import describe
 
-            return asdict(describe(self.spec))
+            return asdict(describe(spec))
 
         return Description.from_json(self._piece("description", write))
 

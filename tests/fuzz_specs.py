@@ -1,4 +1,4 @@
-"""What the fuzzers feed to the reader. For a long run: python tests/fuzz_specs.py CORPUS -max_total_time=600"""
+"""What the fuzzers feed the reader. A long run: python tests/fuzz_specs.py CORPUS -max_total_time=600"""
 
 import sys
 import tempfile

@@ -25,7 +25,8 @@ int main(void) {
     int points = 1, steps = COUNT, kind, result;
     hpgen_defaults(parameters);
     hpgen_start(&points, parameters, initial, lags);
-    hpgen_METHOD_plain(&points, &steps, &steps, &dt, &seed, parameters, initial, out[0], &kind, &time, &result);
+    hpgen_METHOD_plain(&points, &steps, &steps, &dt, &seed, parameters, initial, out[0],
+                       &kind, &time, &result);
     for (int i = 0; i < HPGEN_VARIABLES; i++) printf("%.17g ", out[i][1]);
     return result + kind;
 }
@@ -35,18 +36,18 @@ import warnings
 import numpy as np
 import hpgen
 warnings.simplefilter("ignore", hpgen.StatusWarning)
-flow, lagged = (hpgen.load(path) for path in ("specs/hyperparasitism_delay.yaml", "tests/specs/delayed_ricker.yaml"))
+flow, lagged = map(hpgen.load, ("specs/hyperparasitism_delay.yaml", "tests/specs/delayed_ricker.yaml"))
 for size in (1, 3, 7, 33, 65):
     lags = {"tau": np.resize([0.37, 0, 0.004, 0.01, 0.645, 50], size)}
     for steps in (0, 1, 63, 129):
         flow.simulate(steps / 100, params=lags, every=7, paths=3, seed=1)
         flow.simulate(steps / 100, params=lags | {"sigma": 0}, method="rk4")
-        lagged.simulate(steps, initial={lagged.variables[0]: np.linspace(0, 1e300, size)})
+        lagged.simulate(steps, params={"tau": np.arange(size)}, initial={"N": np.linspace(0, 1e300, size)})
     flow.ensemble(1.31, params=lags, paths=size + 1, threshold={"x": 0.99}, seed=1)
     flow.lyapunov(2.03, params=lags, count=2, seed=1)
     flow.orbit_diagram("tau", np.linspace(0, 3.3, size), transient=1, keep=3, until=40)
     flow.jacobian(np.ones((size, 3)))
-    lagged.chart({name: np.arange(1, size + 1) for name in list(lagged.parameters)[:2]}, until=201)
+    lagged.chart({"r": np.linspace(0.1, 3, size), "tau": [0, 1, 5]}, until=201)
 print("done")
 """
 

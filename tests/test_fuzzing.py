@@ -36,7 +36,12 @@ SIGNS = st.sampled_from(
     [*"()+-*/^,<>=!×²½µ. \t", "and", "or", "exp", "where", "J(", "trace", "dominant", "var("]
 )
 PHRASES = st.sampled_from(
-    ["the positive equilibrium", "the equilibrium with", "(0, r)", "is stable", "if", "then", "exactly when", "orbits", "from", "at", "converge to", "lose", "the region", "is invariant", "has a flip", "for r between", "the equilibria are", "exists", "satisfies", "rises with", "has the eigenvalues", "there is a", "at the rate", "r = 2", "x > 0"]
+    [
+        *("the positive equilibrium", "the equilibrium with", "(0, r)", "is stable", "if", "then", "at"),
+        *("exactly when", "orbits", "from", "converge to", "lose", "the region", "is invariant", "exists"),
+        *("has a flip", "for r between", "the equilibria are", "satisfies", "rises with", "there is a"),
+        *("has the eigenvalues", "at the rate", "r = 2", "x > 0"),
+    ]
 )
 PIECES = re.split(r"([\s:,{}\[\]]+)", spec_path("refuge").read_text() + "noise: [xi]\n")
 YAML = st.sampled_from(

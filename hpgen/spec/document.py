@@ -98,7 +98,10 @@ class Problems:
             return ""
         if entry.kind != "text":
             self.add(entry, f"expected text, not a {entry.kind}", "put it in quotes")
-        return entry.text.strip()
+        # Control characters could steer a terminal.
+        return "".join(
+            letter if letter.isprintable() or letter == "\n" else " " for letter in entry.text
+        ).strip()
 
     def choice(self, entry: Entry | None, choices: Sequence[str], default: str) -> str:
         if entry is None:

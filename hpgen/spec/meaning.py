@@ -30,6 +30,8 @@ _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E, "t": TIME}
 _MAX_DIGITS = 1000
 _MAX_PARTS = 50_000
 _MAX_HEIGHT = 100
+_FIRST_CREDIT, _CREDIT = 12_000, 12
+"""Definitions may take this many operations to write out, and so many more for each one that is typed."""
 
 Scope = Mapping[str, sp.Expr]
 
@@ -125,10 +127,12 @@ class Interpreter:
         self.names, self.expand = names, expand
         self.expanding = self if expand else Interpreter(names, expand=True)
         self.calls: dict[tuple[str, tuple[sp.Expr, ...]], sp.Expr] = {}
+        self.credit, self.depth = _FIRST_CREDIT, 0
         self.measures: dict[sp.Expr, tuple[int, int]] = {}
 
     def value(self, node: Node, scope: Scope) -> sp.Expr:
         result = self._value(node, scope)
+        self.credit += -1 - len(result.args) if self.depth else _CREDIT
         parts, height = self._measure(result)
         if parts > _MAX_PARTS or height > _MAX_HEIGHT:
             cause = f"written out, this has over {_MAX_PARTS:,} parts or nests over {_MAX_HEIGHT} deep"
@@ -193,14 +197,19 @@ class Interpreter:
             return sp.Function(node.text)(*arguments) if arguments else sp.Symbol(node.text)
         key, template = (node.text, arguments), self.names.templates[node.text]
         if key not in self.calls:
-            if len(self.calls) > _MAX_PARTS:
-                raise Fault(f"definitions are used in over {_MAX_PARTS:,} ways", "simplify them", node.offset)
+            if self.credit < 0:
+                raise Fault("the definitions take too long to write out", "simplify them", node.offset)
+            self.credit += 0 if self.depth else _CREDIT * sum(1 for _ in template.body.walk())
+            self.depth += 1
             try:
                 self.calls[key] = self.value(
                     template.body, dict(zip(template.arguments, arguments, strict=True))
                 )
             except Fault as fault:
-                raise Fault(f"in {node.text}, {fault.cause}", fault.suggestion, node.offset) from None
+                cause = fault.cause if self.credit < 0 else f"in {node.text}, {fault.cause}"
+                raise Fault(cause, fault.suggestion, node.offset) from None
+            finally:
+                self.depth -= 1
         return self.calls[key]
 
     def _where(self, condition: Node, chosen: sp.Expr, other: sp.Expr, scope: Scope) -> sp.Expr:

@@ -140,7 +140,7 @@ class _Builder:
             yield item
 
     def _repeated(self, entry: Entry, key: str, path: str, line: int, depth: int) -> Entry:
-        self.repeated += 10 + len(entry.text)
+        self.repeated += 30 + len(entry.text)
         if self.repeated > MAX_BYTES or depth > MAX_DEPTH:
             raise _Refusal(
                 line, "the YAML's aliases repeat too much, or nest too deeply", "write it out flat"
