@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-slow lint bench
 
 demo: .venv/installed
 	$(BIN)/hpgen build specs/allee.yaml
@@ -9,7 +9,10 @@ demo: .venv/installed
 	@echo "The module, its C and report.tex are in generated/allee; the orbit and its plot are in results."
 
 test: .venv/installed
-	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto -m 'not slow' $(PYTEST_FLAGS)
+
+test-slow: .venv/installed
+	$(BIN)/pytest -n auto -m slow $(PYTEST_FLAGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -21,6 +24,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/simulate.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/footprint.py
+	$(BIN)/python benchmarks/species.py
 	$(BIN)/python benchmarks/waiting.py
 
 .venv/installed: pyproject.toml

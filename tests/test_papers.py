@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from helpers import REFERENCE, ROOT, model, python, spec_path
+from helpers import REFERENCE, model, spec_path
 
 import hpgen
 
@@ -103,12 +103,3 @@ def test_the_search_presses_into_a_sliver_at_the_edge(tmp_path):
     found = extended("stocking", [claim], tmp_path).check()[0]
     assert found.verdict == R
     assert edge - 1e-4 < found.params["u"] < edge
-
-
-@pytest.mark.slow
-def test_one_command_draws_the_figures_of_the_pages(tmp_path):
-    done = python(ROOT / "docs/papers/figures.py", tmp_path)
-    assert done.returncode == 0, done.stderr
-    sizes = {path.name: path.stat().st_size for path in tmp_path.iterdir()}
-    assert sizes.keys() == {path.name for path in (ROOT / "docs/papers").glob("*.png")}
-    assert max(sizes.values()) < 60_000

@@ -1,9 +1,11 @@
-"""Draws the figures of the papers' pages, and prints the numbers that they quote.
+"""Draws the manual's figures, and prints the numbers that the papers' pages quote. It needs TeX and pdftoppm.
 
-python docs/papers/figures.py [FOLDER]
+python docs/figures.py [FOLDER]
 """
 
+import subprocess
 import sys
+import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -20,19 +22,19 @@ HERE = Path(__file__).parent
 OUT = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE
 BLUE, ORANGE = "#0072B2", "#D55E00"
 NO_ALLEE = {"c": 0, "m": 0}
-PIXELS, SHADES = 800, 48
+SHADES = 48
 
 
 def load(name: str) -> hpgen.Model:
-    return hpgen.load(HERE.parents[1] / "specs" / f"{name}.yaml")
+    return hpgen.load(HERE.parent / "specs" / f"{name}.yaml")
 
 
 @contextmanager
-def picture(name: str) -> Iterator[Path]:
+def picture(name: str, folder: str = "papers", pixels: int = 800) -> Iterator[Path]:
     """A file to draw into, which is then made small."""
-    yield (path := OUT / f"{name}.png")
+    yield (path := OUT / folder / f"{name}.png")
     with Image.open(path) as image:
-        small = image.convert("RGB").resize((PIXELS, image.height * PIXELS // image.width), Image.LANCZOS)
+        small = image.convert("RGB").resize((pixels, image.height * pixels // image.width), Image.LANCZOS)
     small.quantize(SHADES, Image.Quantize.FASTOCTREE).save(path, optimize=True)
 
 
@@ -46,6 +48,22 @@ def panels(name: str, rows: int, columns: int, height: float, **sharing: Any) ->
 
 def positive(model: hpgen.Model, **params: float) -> hpgen.Equilibrium:
     return next(e for e in model.equilibria(params=params, prove=False) if all(e.state.values()))
+
+
+def overview() -> None:
+    """The README's spec: a page of its report, beside its branches."""
+    text = (HERE.parent / "README.md").read_text("utf-8").split("```yaml\n")[1].split("```")[0]
+    with tempfile.TemporaryDirectory() as scratch, picture("overview", ".", 1100) as path:
+        (spec := Path(scratch, "hosts.yaml")).write_text(text)
+        model, report = hpgen.load(spec), hpgen.build(spec, scratch, pdf=True) / "report.pdf"
+        model.bifurcations("r").plot(path, over=model.orbit_diagram("r"))
+        crop = ["-r", "170", "-x", "130", "-y", "150", "-W", "1150", "-H", "1000"]
+        subprocess.run(["pdftoppm", "-png", "-singlefile", "-f", "3", *crop, report, spec], check=True)
+        with Image.open(f"{spec}.png") as page, Image.open(path) as plot:
+            both = Image.new("RGB", (page.width + plot.width + 60, max(page.height, plot.height)), "white")
+            both.paste(page)
+            both.paste(plot, (page.width + 60, 0))
+        both.save(path)
 
 
 def agrawal() -> None:
@@ -129,8 +147,8 @@ def elsonbaty() -> None:
 
 
 if __name__ == "__main__":
-    OUT.mkdir(parents=True, exist_ok=True)
+    (OUT / "papers").mkdir(parents=True, exist_ok=True)
     # The Allee model's parasitoid goes below 0 once its host is gone, as its page says.
     warnings.simplefilter("ignore", hpgen.StatusWarning)
-    for paper in (agrawal, madhusudanan, din, jang, elsonbaty):
-        paper()
+    for draw in (overview, agrawal, madhusudanan, din, jang, elsonbaty):
+        draw()
