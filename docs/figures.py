@@ -56,7 +56,7 @@ def overview() -> None:
     with tempfile.TemporaryDirectory() as scratch, picture("overview", ".", 1100) as path:
         (spec := Path(scratch, "hosts.yaml")).write_text(text)
         model, report = hpgen.load(spec), hpgen.build(spec, scratch, pdf=True) / "report.pdf"
-        model.bifurcations("r").plot(path, over=model.orbit_diagram("r"))
+        model.bifurcations("a").plot(path, over=model.orbit_diagram("a"))
         crop = ["-r", "170", "-x", "130", "-y", "150", "-W", "1150", "-H", "1000"]
         subprocess.run(["pdftoppm", "-png", "-singlefile", "-f", "3", *crop, report, spec], check=True)
         with Image.open(f"{spec}.png") as page, Image.open(path) as plot:

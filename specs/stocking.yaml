@@ -26,7 +26,7 @@ claims:
       H0: ln(lambda*g(x)) - beta*x*g(x) + beta*x/lambda
   - label: (a)
     given: u = 0
-    claim: if lambda < 1, then orbits from x >= 0 and y >= 0 converge to E00
+    claim: if lambda < 1, then E00 is globally asymptotically stable in x >= 0 and y >= 0
   - label: (b), E00
     given: u = 0
     claim: if lambda > 1, then E00 is unstable
@@ -38,7 +38,7 @@ claims:
     claim: E10 is stable if beta*xbar*g(xbar) < 1
   - label: (b), E10 attracts
     given: u = 0 and lambda > 1
-    claim: orbits from x > 0 converge to E10 if beta*xbar*g(xbar) < 1
+    claim: E10 is globally asymptotically stable in x > 0 if beta*xbar*g(xbar) < 1
   - label: Equation (6)
     given: u = 0
     claim: the positive equilibrium satisfies H0 = 0

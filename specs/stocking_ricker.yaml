@@ -25,7 +25,7 @@ claims:
       H0: ln(lambda*g(x)) - beta*x*g(x) + beta*x/lambda
   - label: (a)
     given: u = 0
-    claim: if lambda < 1, then orbits from x >= 0 and y >= 0 converge to E00
+    claim: if lambda < 1, then E00 is globally asymptotically stable in x >= 0 and y >= 0
   - label: (b), E00
     given: u = 0
     claim: if lambda > 1, then E00 is unstable

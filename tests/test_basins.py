@@ -22,6 +22,7 @@ def test_the_unit_circle_parts_zero_from_infinity():
     assert found.uncertainty_exponent == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_cantor_set_has_its_known_uncertainty_exponent():
     """The halves of each gap have different fates, so the boundary has the middle-thirds dimension."""
     inside = "where(x < 1/3, 3*x, where(x > 2/3, 3*x - 2, where(x < 0.5, 2, -1)))"
@@ -41,6 +42,7 @@ def test_a_cycle_is_one_attractor_whatever_its_phase():
     assert found.fractions.sum() == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("discrete", [True, False])
 def test_two_invariant_circles_one_within_the_other(discrete):
     """The radii 1 and 3 attract, and 2 parts them."""
@@ -53,6 +55,7 @@ def test_two_invariant_circles_one_within_the_other(discrete):
     assert (found.labels == (radii(axes) < 2)).all()
 
 
+@pytest.mark.slow
 def test_two_chaotic_sets():
     """An odd cubic map keeps the sign of x while a < 2.598."""
     found = a_map({"x": real(1), "y": real(1)}, {"x": "2.55*x*(1 - x^2)", "y": "(y + x)/2"}).basins(
@@ -62,6 +65,7 @@ def test_two_chaotic_sets():
     assert (found.labels == (found.axes["x"] > 0)[:, None]).all()
 
 
+@pytest.mark.slow
 def test_henon_has_one_chaotic_attractor():
     found = model("henon").basins(square(-2, 2))
     assert sorted(item.kind for item in found.attractors) == ["chaotic", "diverged"]
@@ -76,6 +80,7 @@ def test_the_allee_threshold_and_the_axes():
     assert found.attractors[found.labels[-1, 1]].extinct == ()
 
 
+@pytest.mark.slow
 def test_a_delay_equation_with_two_stable_states():
     equations = {"x": "x*(1 - x(t - 0.5) - 2*y)", "y": "y*(1 - y - 2*x)"}
     found = a_flow({"x": 1, "y": 1}, equations).basins(square(0.1, 1, 12), dt=0.05, until=200)

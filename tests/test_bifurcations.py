@@ -33,6 +33,7 @@ def test_reference_points(name, expected):
     assert point.value in found.branches[point.branch].values
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameter", "span"),
     [
@@ -93,6 +94,7 @@ def test_the_cascade_of_period_doublings():
     assert found.branches[1]["x"].shape == (len(found.branches[1].values), 4)
 
 
+@pytest.mark.slow
 def test_cycles_that_are_born_at_folds(monkeypatch):
     three = model("logistic").bifurcations("r", (2.5, 4), period=3)
     assert listed(three)[0] == ("fold", 1 + 8**0.5)
@@ -114,6 +116,7 @@ def test_the_henon_map():
     assert (found.branches[0].values[0], found.branches[0].ends[0]) == (0, "it grows without bound")
 
 
+@pytest.mark.slow
 def test_cycles_of_a_map_with_a_lag_are_those_of_its_enlarged_form():
     lagged = a_map({"x": 1}, {"x": "x*exp(r*(1 - 0.9*x - 0.1*x(t - 1)))"}, {"r": 1})
     plain = a_map({"x": 1, "y": 1}, {"x": "x*exp(r*(1 - 0.9*x - 0.1*y))", "y": "x"}, {"r": 1})
@@ -125,6 +128,7 @@ def test_cycles_of_a_map_with_a_lag_are_those_of_its_enlarged_form():
         )
 
 
+@pytest.mark.slow
 def test_a_cycle_in_which_each_stage_is_absent_by_turns():
     biennial = a_map({"j": 1, "a": 1}, {"j": "r*a*exp(-a)", "a": "j/2"}, {"r": 3})
     found = biennial.bifurcations("r", (2.5, 10), period=2)
@@ -133,29 +137,34 @@ def test_a_cycle_in_which_each_stage_is_absent_by_turns():
     np.testing.assert_allclose(single["a"].max(axis=1), np.log(single.values / 2), rtol=1e-10)
 
 
+@pytest.mark.slow
 def test_a_neutral_saddle_is_no_bifurcation():
     plane = {"x": real(1), "y": real(1)}
     assert not a_flow(plane, {"x": "p*x + y^2", "y": "-y"}, {"p": 1}).bifurcations("p", (0.3, 2)).points
     assert not a_map(plane, {"x": "p*x", "y": "y/2 + x^2"}, {"p": 1}).bifurcations("p", (1.3, 3)).points
 
 
+@pytest.mark.slow
 def test_a_centre_has_no_points_and_is_not_called_stable():
     found = model("lotka_volterra").bifurcations("a", (0.1, 4))
     assert (found.points, [branch.stable_ranges for branch in found.branches]) == ((), [[], []])
 
 
+@pytest.mark.slow
 def test_a_small_isola():
     found = one_variable("1e-4 - (x - 2)^2 - (p - 1)^2", (0, 10))
     assert listed(found) == [("fold", 0.99), ("fold", 1.01)]
     assert [branch.ends for branch in found.branches] == [("it closes on itself",) * 2]
 
 
+@pytest.mark.slow
 def test_two_folds_close_to_a_cusp():
     edge = 2 * (1e-4 / 3) ** 1.5
     found = one_variable("p + 1e-4*x - x^3", (-1, 2), real(1))
     assert [point.value for point in found.points] == pytest.approx([-edge, edge], rel=1e-7)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [1e-3, 1e-7])
 def test_branches_that_nearly_cross_are_kept_apart(gap):
     assert not one_variable(f"{gap} + p*x - x^2", (-1, 2), real(1)).points
@@ -163,12 +172,14 @@ def test_branches_that_nearly_cross_are_kept_apart(gap):
     assert listed(folds) == [("fold", -2 * gap**0.5), ("fold", 2 * gap**0.5)]
 
 
+@pytest.mark.slow
 def test_two_curved_branches_cross():
     found = one_variable("(x - 1 - p^2/3)*(exp(p) - x - 0.4)", (0, 1.3))
     crossing = brentq(lambda p: 1.4 + p * p / 3 - np.exp(p), 0, 1, xtol=1e-15)
     assert (listed(found), len(found.branches)) == ([("transcritical", crossing)], 2)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("span", [(0, 2), (1.299, 1.3007), (0.1, 45)])
 def test_a_pitchfork_away_from_zero(span):
     found = one_variable("(p - 1.3)*(x - 9 - p/7) - (x - 9 - p/7)^3", span)
@@ -176,6 +187,7 @@ def test_a_pitchfork_away_from_zero(span):
     assert sorted(branch.values.min() for branch in found.branches) == pytest.approx([span[0], 1.3], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_variable_that_varies_by_little():
     found = one_variable("p*(x - 1000) - (x - 1000)^3", (-1, 1.3))
     assert (listed(found), len(found.branches)) == ([("pitchfork", 0)], 2)
@@ -187,6 +199,7 @@ def test_the_lorenz_system():
     assert [point.criticality for point in found.points] == ["supercritical", "subcritical", "subcritical"]
 
 
+@pytest.mark.slow
 def test_a_narrow_window_of_instability():
     growth = "(1e-8 - (p - 1.234)^2)"
     narrow = a_flow(
@@ -196,6 +209,7 @@ def test_a_narrow_window_of_instability():
     assert [point.value for point in points] == pytest.approx([1.2339, 1.2341], abs=1e-9)
 
 
+@pytest.mark.slow
 def test_a_narrow_branch_of_coexistence_is_entered_from_its_ends():
     rivals = a_flow({"x": 1, "y": 1}, {"x": "x*(1 - x - 0.99999*y)", "y": "y*(p - y - x)"}, {"p": 1})
     found = rivals.bifurcations("p", (0.1, 10))
@@ -203,6 +217,7 @@ def test_a_narrow_branch_of_coexistence_is_entered_from_its_ends():
     assert found.branches[-1].ends == ("y reaches 0", "x reaches 0")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [1e-9, 1e12])
 def test_any_units(size):
     equations = {"N": "N*(1 - N/K) - a*N*P/(N + h)", "P": "P*(N/(N + h) - 1/2)"}
@@ -214,6 +229,7 @@ def test_any_units(size):
     ]
 
 
+@pytest.mark.slow
 def test_each_end_has_its_reason():
     assert one_variable("x*(1 - x) - p", (-0.2, 1)).branches[0].ends == ("the range ends", "x reaches 0")
     assert one_variable("1 - (p - 1)*x", (0, 3)).branches[0].ends[0] == "it grows without bound"
@@ -224,6 +240,7 @@ def test_each_end_has_its_reason():
     assert "jumps" in jumping.ends[1]
 
 
+@pytest.mark.slow
 def test_kinks():
     assert [(p.kind, round(p.value, 8)) for p in one_variable("p - abs(x - 1)", (-1, 0.9)).points] == [
         ("border-collision", 0)
@@ -232,6 +249,7 @@ def test_kinks():
     assert (listed(bent), bent.branches[0].values[-1]) == ([("border-collision", 1)], 2)
 
 
+@pytest.mark.slow
 def test_lines_of_equilibria_and_points_with_no_jacobian_are_named():
     assert "not isolated" in model("sir").bifurcations("beta", (0.1, 4)).gaps[0]
     assert model("hockey_stick").bifurcations("K", (1, 4)).gaps == ()
@@ -240,6 +258,7 @@ def test_lines_of_equilibria_and_points_with_no_jacobian_are_named():
     assert "no Jacobian" in repr(origin)
 
 
+@pytest.mark.slow
 def test_every_crossing_of_a_delay_equation():
     wright = model("wright").bifurcations("a", (0.1, 40))
     assert listed(wright) == [("hopf", np.pi / 2 + 2 * np.pi * k) for k in range(7)]
@@ -248,6 +267,7 @@ def test_every_crossing_of_a_delay_equation():
     assert (first.value, first.frequency) == pytest.approx((0.4708196289, 15**0.5), abs=1e-10)
 
 
+@pytest.mark.slow
 def test_a_lag_within_the_hyperparasitoid_s_growth():
     base = model("hyperparasitism")
     equations = {
@@ -261,6 +281,7 @@ def test_a_lag_within_the_hyperparasitoid_s_growth():
     assert (point.value, point.frequency) == pytest.approx((9.93454165, 0.16221683), abs=1e-8)
 
 
+@pytest.mark.slow
 def test_stability_switches():
     """x'' + a x' + x = -b x(t - tau) has roots on the axis where (1 - w^2)^2 + a^2 w^2 = b^2."""
     a, b, expected = 0.05, 0.09, []
@@ -324,6 +345,7 @@ def test_saving_tables_and_plots(tmp_path):
         model("allee").bifurcations("r").plot(over=other)
 
 
+@pytest.mark.slow
 def test_the_command_line(tmp_path):
     picture = tmp_path / "refuge.png"
     done = cli("bifurcations", spec_path("refuge"), "N0=1:6", "--json", "--over", "--plot", picture)

@@ -99,6 +99,7 @@ def test_the_period_doubling_of_a_flow():
     assert found == [("periodic", 1), ("periodic", 2), ("periodic", 4), ("periodic", 3), ("chaotic", 0)]
 
 
+@pytest.mark.slow
 def test_other_regimes_of_flows():
     assert line(model("mackey_glass"), "tau", [0.3, 1, 2], "n") == [
         ("fixed point", 0),
@@ -117,6 +118,7 @@ def test_other_regimes_of_flows():
     assert line(torus, "w", [2**0.5, 1], "s") == [("quasi-periodic", 0), ("periodic", 1)]
 
 
+@pytest.mark.slow
 def test_a_noisy_map_is_charted_without_its_noise():
     assert line(model("noisy_map"), "r", [1], "s") == [("fixed point", 1)]
 

@@ -64,6 +64,7 @@ TRUTHS = {
             "orbits converge to K at the rate 1 - r/2 if r < 2",
             "the region x <= K is invariant",
             "orbits lose x",
+            "K is globally asymptotically stable if r < 2.2",
             "at K, J(x, x) = 1 - r + 1e-11",
         ],
         [
@@ -166,6 +167,7 @@ def verdict(model, claim, **options):
     return hpgen.load(with_claims(model, claim)).check(**options)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TRUTHS)
 def test_verdicts_agree_with_the_textbooks(name):
     model, *groups = TRUTHS[name]
@@ -247,6 +249,7 @@ def test_verdicts_are_saved_tabled_and_drawn(tmp_path):
         verdicts["K is stabel"]
 
 
+@pytest.mark.slow
 def test_the_command_exits_with_1_only_if_a_claim_is_refuted(tmp_path):
     path = tmp_path / "ricker.yaml"
     path.write_text(json.dumps(with_claims(RICKER, "K is stable")))

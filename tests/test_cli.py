@@ -33,6 +33,7 @@ def test_sweeps_to_npz_and_a_plot(tmp_path):
     assert (tmp_path / "run.pdf").read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_json_holds_the_seed_that_is_reported():
     done = cli("simulate", spec_path("hyperparasitism_noise"), "--until", 1, "--json")
     result = json.loads(done.stdout)
@@ -48,6 +49,7 @@ def test_an_orbit_that_overflows_exits_with_1():
     assert done.stderr.startswith("warning: the orbit overflowed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -68,6 +70,7 @@ def test_bad_input_exits_with_2(arguments, message):
     assert "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 def test_a_bad_spec_does_not_stop_the_others(tmp_path):
     (tmp_path / "bad.yaml").write_text(
         ALLEE.read_text().replace("*f(P)", "*f(p)").replace("name: allee\n", "")

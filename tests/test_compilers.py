@@ -59,6 +59,7 @@ def script(path, text):
     return str(path)
 
 
+@pytest.mark.slow
 def test_cc_is_honoured_and_flags_that_it_lacks_are_left_out(tmp_path):
     refusing = 'case "$*" in *-mavx*|*-fno-math-errno*) exit 1;; esac'
     picky = script(tmp_path / "a b" / "picky", f'{refusing}\necho "$*" >> {tmp_path}/log\nexec cc "$@"')
@@ -115,6 +116,7 @@ def test_the_kernel_tests_pass_under_clang():
     assert done.returncode == 0, done.stdout[-3000:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("compiler", "instructions"), TARGETS)
 @pytest.mark.parametrize(
     ("name", "method", "dt", "steps"),

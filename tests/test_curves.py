@@ -9,6 +9,7 @@ from helpers import a_flow, cli, model, real, signed, spec_path
 import hpgen
 
 
+@pytest.mark.slow
 def test_a_hopf_curve_ends_at_the_bogdanov_takens_point():
     equations = {"x": "y", "y": "a + b*x + x^2 - x*y"}
     normal = a_flow({"x": real(0), "y": real(0)}, equations, {"a": signed(0), "b": signed(0)})
@@ -24,6 +25,7 @@ def test_a_hopf_curve_ends_at_the_bogdanov_takens_point():
     assert (hopf.coefficient < 0).all()
 
 
+@pytest.mark.slow
 def test_a_fold_curve_passes_through_its_cusp():
     cubic = a_flow({"x": real(1)}, {"x": "p + q*x - x^3"}, {"p": 1, "q": 1})
     (fold,) = cubic.bifurcation_curves({"p": (-1, 1), "q": (-1, 1.5)})
@@ -34,6 +36,7 @@ def test_a_fold_curve_passes_through_its_cusp():
     assert x[0] == pytest.approx(-x[-1])
 
 
+@pytest.mark.slow
 def test_the_henon_map():
     flip, fold, circle, second = model("henon").bifurcation_curves(
         {"a": (-2, 4), "b": (-1.3, 0.8)}, period=[1, 2]
@@ -45,6 +48,7 @@ def test_the_henon_map():
     assert (flip.changes_stability == (flip["b"] > -1)).all()
 
 
+@pytest.mark.slow
 def test_a_neimark_sacker_curve_ends_at_strong_resonances():
     linear = {"x": real(1), "y": real(1)}
     plane = hpgen.load(
@@ -62,6 +66,7 @@ def test_a_neimark_sacker_curve_ends_at_strong_resonances():
     np.testing.assert_allclose(circle["trace"], 2 * np.cos(circle.frequency), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_hopf_curves_of_a_delay_equation():
     found = model("mackey_glass").bifurcation_curves({"tau": (0, 2.5), "n": (3, 12)})
     assert len(found) == 2
@@ -72,6 +77,7 @@ def test_hopf_curves_of_a_delay_equation():
         assert (curve.changes_stability == (turn == 0)).all()
 
 
+@pytest.mark.slow
 def test_the_lorenz_system():
     pitchfork, *hopfs = model("lorenz").bifurcation_curves({"rho": (0.1, 60), "sigma": (1, 30)})
     np.testing.assert_allclose(pitchfork["rho"], 1, rtol=1e-9)
@@ -81,6 +87,7 @@ def test_the_lorenz_system():
         np.testing.assert_allclose(hopf["rho"], sigma * (sigma + 17 / 3) / (sigma - 11 / 3), rtol=1e-9)
 
 
+@pytest.mark.slow
 def test_curves_lie_on_the_borders_of_the_chart(tmp_path):
     beddington, spans = model("beddington"), {"r": (1.5, 2.7), "b": (0.5, 3)}
     found = beddington.bifurcation_curves(spans)
@@ -97,6 +104,7 @@ def test_curves_lie_on_the_borders_of_the_chart(tmp_path):
         beddington.bifurcation_curves({"r": None})
 
 
+@pytest.mark.slow
 def test_the_command_line():
     done = cli("bifurcations", spec_path("rosenzweig_macarthur"), "K", "m=0.05:1", "--json")
     assert [curve["kind"] for curve in json.loads(done.stdout)["curves"]] == ["transcritical", "hopf"]

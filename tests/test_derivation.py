@@ -58,6 +58,7 @@ def scattered(loaded, random):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", AUTONOMOUS)
 def test_formulas_and_conditions_agree_with_numbers_at_random_parameters(name):
     loaded, random, compared = model(name), np.random.default_rng(3), 0
@@ -185,6 +186,7 @@ def test_every_face_is_accounted_for_within_the_limits(name):
     assert not any("left" in item.note for item in equilibria(name))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [2, 3, 4, 5, 6])
 @pytest.mark.parametrize("discrete", [True, False])
 def test_criteria_in_any_dimension(size, discrete):
@@ -220,6 +222,7 @@ def first_critical_delay(loaded):
     return min(pair for pair in found if pair[0] > 0)
 
 
+@pytest.mark.slow
 def test_critical_delays():
     assert first_critical_delay(model("mackey_glass")) == pytest.approx((0.4708196289, 15**0.5))
     assert first_critical_delay(model("wright"))[0] == pytest.approx(np.pi / 2 / 1.2)
@@ -252,6 +255,7 @@ def test_variances_in_closed_form():
     ] == pytest.approx(np.diag(covariance))
 
 
+@pytest.mark.slow
 def test_variances_as_integrals_with_a_delay():
     delayed, item = model("hyperparasitism_delay"), equilibria("hyperparasitism_delay")[-1]
     frequencies = np.tan(np.linspace(0, np.pi / 2, 200_001)[:-1])

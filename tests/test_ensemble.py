@@ -45,6 +45,7 @@ def test_the_same_as_numpy_on_the_stored_paths(paths):
     )
 
 
+@pytest.mark.slow
 def test_variance_against_the_lag_in_one_call():
     expected = REFERENCE["hyperparasitism_delay"]["variances_by_tau"]
     params = {"tau": list(map(float, expected)), "sigma": 0.002}
@@ -58,6 +59,7 @@ def test_variance_against_the_lag_in_one_call():
         assert (abs(gaps) < 4 * 100 * found.variance_error[name]).all()
 
 
+@pytest.mark.slow
 def test_the_errors_are_honest():
     """An AR(1) process has the variance 1/(1 - a^2)."""
     process = a_map({"x": real(0)}, {"x": "0.9*x + xi"}, noise=["xi"])
@@ -94,6 +96,7 @@ def test_the_same_bits_on_any_number_of_threads():
     assert (first.stationary.covariance == second.stationary.covariance).all()
 
 
+@pytest.mark.slow
 def test_memory_grows_with_neither_paths_nor_steps():
     def peak(until, paths):
         tracemalloc.start()

@@ -43,6 +43,7 @@ def test_kinds():
     assert (centre.kind, centre.stable) == ("non-hyperbolic", None)
 
 
+@pytest.mark.slow
 def test_points_with_no_jacobian_are_singular():
     singular = [item for item in model("hyperparasitism").equilibria() if item.kind == "singular"]
     assert states(singular).tolist() == [[0, 0, 0], [4, 0, 0]]
@@ -128,6 +129,7 @@ def test_any_units(size, prove):
     assert [item.kind for item in found] == ["saddle", "saddle", "sink"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_competition_against_linear_algebra(seed):
     random, names = np.random.default_rng(seed), ["a", "b", "c", "d"]
@@ -208,6 +210,7 @@ def test_a_power_below_one_leaves_the_origin_smooth(theta):
     assert grazed.jacobian([0], params={"theta": theta}).tolist() == [[0.75]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "escape", ["(1 - exp(-a*P))/(a*P)", "log(1 + a*P)/(a*P)", "(1 - (1 + 2*a*P)^-0.5)/(a*P)"]
 )

@@ -116,6 +116,7 @@ def test_a_full_disk(built, tmp_path, full, message):
     assert (texts(built), list(built.parent.iterdir())) == (before, [built])
 
 
+@pytest.mark.slow
 def test_a_truncated_cache_is_mended_and_a_whole_one_may_be_read_only(tmp_path):
     def last_row(**options):
         done = cli("simulate", write_spec(tmp_path, 2), "--until", 3, HPGEN_CACHE=str(cache), **options)

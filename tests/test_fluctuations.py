@@ -34,6 +34,7 @@ def test_the_delayed_linear_equation_up_to_its_resonance(angle, b):
     assert found[0, 0] == pytest.approx(0.09 * (1 + np.sin(angle)) / (2 * b * np.cos(angle)), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("a", "b", "tau"), [(1, 0.5, 2), (1, 0.99, 60), (1000, 3, 10), (1, -0.999, 5)])
 def test_damping_beside_a_delay(a, b, tau):
     """From the covariance's own equation, C'(s) = -a C(s) - b C(tau - s), with C'(0) = -1/2."""
@@ -44,6 +45,7 @@ def test_damping_beside_a_delay(a, b, tau):
     assert found[0, 0] == pytest.approx((1 + end) / (2 * rate * (1 - end)), rel=1e-6)
 
 
+@pytest.mark.slow
 def test_several_lags():
     two = delayed("-x/2 - 0.4*x(t - 1) - 0.3*x(t - tau) + xi", tau=2.7)
 
@@ -89,6 +91,7 @@ def test_the_spectrum_of_a_delay_equation(tmp_path):
     assert density.plot(tmp_path / "density.png").axes[0].get_yscale() == "log"
 
 
+@pytest.mark.slow
 def test_the_ensemble_matches_the_theory_at_small_noise(tmp_path):
     loaded, taus, params = model("hyperparasitism_delay"), np.array([0.0, 1, 3, 8, 15]), {"sigma": 0.002}
     theory = loaded.variances("tau", taus, params=params)
@@ -103,6 +106,7 @@ def test_the_ensemble_matches_the_theory_at_small_noise(tmp_path):
     assert len(theory.plot(tmp_path / "both.png", over=ensemble).axes[0].containers) == 1
 
 
+@pytest.mark.slow
 def test_an_equilibrium_moves_with_the_parameters():
     bistable = a_flow({"x": real(1)}, {"x": "p*x - x^3 + xi/10"}, {"p": 1}, noise=["xi"])
     with pytest.raises(hpgen.InputError, match="several equilibria are stable"):
@@ -135,6 +139,7 @@ def test_refusals():
             call()
 
 
+@pytest.mark.slow
 def test_the_command_line():
     path = spec_path("hyperparasitism_delay")
     matrix = json.loads(cli("covariance", path, "--set", "tau=3", "--json").stdout)["covariance"]

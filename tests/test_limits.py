@@ -21,6 +21,7 @@ EXCESSES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("message", EXCESSES)
 def test_a_spec_past_a_limit_is_refused(message, tmp_path):
     need("prlimit")
@@ -36,6 +37,7 @@ def test_ring_buffers_that_cannot_fit_are_refused():
         model("hyperparasitism_delay").simulate(1e11, params={"tau": 1e11}, every=10**13)
 
 
+@pytest.mark.slow
 def test_a_model_whose_c_is_cut_into_pieces():
     count = 36
     effects = np.random.default_rng(0).uniform(0, 0.02, (count, count)).round(4) + 1e-4 + np.eye(count)

@@ -47,6 +47,7 @@ def test_the_same_as_numpys_qr_along_a_chaotic_orbit():
     np.testing.assert_allclose(found.exponents, np.mean(logs[1000:], axis=0), atol=1e-9)
 
 
+@pytest.mark.slow
 def test_a_singular_jacobian_gives_minus_infinity():
     absent = model("stocking").lyapunov(1000, params={"u": 2}, initial={"x": 0})
     assert absent.exponents.tolist() == [pytest.approx(np.log(3) - 2), -np.inf]
@@ -73,6 +74,7 @@ def test_lost_orbits_and_missing_jacobians_are_marked():
         assert model("hyperparasitism").lyapunov(10, initial={"y": 0, "z": 0}).status.kind == "singular"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["rk4", "euler"])
 def test_a_delay_equation_at_rest(method):
     linear = a_flow({"x": real(0)}, {"x": "-a*x(t - tau)"}, {"a": 1, "tau": 1})
@@ -88,6 +90,7 @@ def test_a_delay_equation_at_rest(method):
     ] == fine.tolist()
 
 
+@pytest.mark.slow
 def test_several_exponents_with_a_delay():
     delayed, params = model("hyperparasitism_delay"), {"sigma": 0, "tau": 3}
     expected = delayed.equilibria(params=params)[-1].eigenvalues[:3].real
@@ -100,6 +103,7 @@ def test_several_exponents_with_a_delay():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("calculus", "expected"), [("ito", -0.3 - 0.32), ("stratonovich", -0.3)])
 def test_along_a_noisy_orbit(calculus, expected):
     """Geometric Brownian motion has the exponent a - s^2/2."""

@@ -12,6 +12,7 @@ def at_origin(found):
     return point
 
 
+@pytest.mark.slow
 def test_the_delayed_logistic_map_in_both_of_its_forms():
     plain = a_map({"x": 0.5, "y": 0.5}, {"x": "r*x*(1 - y)", "y": "x"}, {"r": 1})
     lagged = a_map({"x": 0.5}, {"x": "r*x*(1 - x(t - 1))"}, {"r": 1})
@@ -37,12 +38,14 @@ def test_wright_s_equation():
     assert point.speed == pytest.approx(w / (1 + w * w), rel=1e-9)
 
 
+@pytest.mark.slow
 def test_the_speed_by_a_lag_that_is_a_function_of_the_parameter():
     (point,) = a_flow({"x": real(0.1)}, {"x": "-x(t - p^2)"}, {"p": 1}).bifurcations("p", (0.5, 2)).points
     assert point.speed == pytest.approx(2 * (np.pi / 2) ** 0.5 / (1 + np.pi**2 / 4), rel=1e-9)
     assert (point.coefficient, point.criticality) == (0, "degenerate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("cubic", "criticality"), [(-0.7, "supercritical"), (0.4, "subcritical")])
 def test_a_hopf_coefficient_is_not_divided_by_the_frequency(cubic, criticality):
     """With a unit eigenvector, x^2 + y^2 is 2|z|^2."""
@@ -53,6 +56,7 @@ def test_a_hopf_coefficient_is_not_divided_by_the_frequency(cubic, criticality):
     assert point.criticality == criticality
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("turns", "name"), [(3, "1:3"), (4, "1:4"), (5, "")])
 def test_strong_resonances_are_flagged(turns, name):
     c, s, growth = f"cos(2*pi/{turns})", f"sin(2*pi/{turns})", "(p - x^2 - y^2)"
@@ -79,6 +83,7 @@ def test_a_fold_and_a_backward_invasion():
     np.testing.assert_allclose(figures, [(0, -1, 1), (1, 2, 1)], atol=1e-9)
 
 
+@pytest.mark.slow
 def test_derivatives_where_the_model_is_zero_over_zero():
     """Near 0 this is p x (1 - x/2 + ...). A power of 3/2 has no second derivative there."""
     smooth = a_map({"x": 1}, {"x": "p*x*log(1 + x)/(exp(x) - 1)*(1 + x/2)"}, {"p": 1})
@@ -110,6 +115,7 @@ def test_what_would_need_a_negative_density_is_marked_or_left_out():
     assert [point.state["x"] for point in model("mackey_glass").bifurcations("tau", (0, 4)).points] == [1] * 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameter"), [("web", "K"), ("web", "r"), ("seir", "beta"), ("allee", "a")]
 )
@@ -138,6 +144,7 @@ def test_each_of_three_rivals_invades_alike():
     assert (found.points[3].value, found.points[3].criticality) == (pytest.approx(1.4), "degenerate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "parameter", "span", "period"),
     [

@@ -50,6 +50,7 @@ def test_several_starts():
     assert diagram["H"][:, 1, -1] == pytest.approx([0, 7.226990957878952])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "make",
     [

@@ -12,6 +12,7 @@ ORBIT = REFERENCE["allee"]["orbit"]["state"]
 SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2}, name="small")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hash_seed", ["1", "2"])
 def test_the_committed_example_is_current_under_any_hash_seed(tmp_path, hash_seed):
     done = cli(
@@ -38,6 +39,7 @@ print(json.dumps([run["H"][-1], heavy]))
     assert json.loads(done.stdout) == [pytest.approx(ORBIT["H"], rel=1e-12), []], done.stderr
 
 
+@pytest.mark.slow
 def test_a_moved_package_has_the_calls_and_names_of_its_model(tmp_path):
     shutil.copytree(ROOT / "generated/allee", tmp_path / "é x" / "allee")
     script = """
@@ -90,6 +92,7 @@ def test_a_package_of_another_format_runs_from_its_spec(tmp_path):
     assert hpgen.open_package(folder / "__init__.py").simulate(3)["x"][-1] == 8
 
 
+@pytest.mark.slow
 def test_flags_are_part_of_the_key(tmp_path):
     for flags in ("-O1", "-O2"):
         cli("simulate", spec_path("hockey_stick"), HPGEN_CACHE=str(tmp_path), HPGEN_CFLAGS=flags)

@@ -76,18 +76,21 @@ def test_the_verdicts(name):
     assert all(item.met for item in verdicts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CORRECTED)
 def test_the_corrected_claims_are_proved(name, tmp_path):
     verdicts = extended(name, CORRECTED[name], tmp_path).check()
     assert [item.claim for item in verdicts if item.verdict != P] == []
 
 
+@pytest.mark.slow
 def test_the_false_condition_of_stability_fails_where_it_is_known_to(tmp_path):
     found = extended("allee", ["E1 is stable if 4*C < B^2 < 4*C + 4"], tmp_path).check(params={"r": 3.2})[0]
     assert found.params == model("allee").parameters | {"r": 3.2}
     assert "eigenvalue is 1.06" in found.reason
 
 
+@pytest.mark.slow
 def test_the_counterexample_to_proposition_1_meets_its_condition():
     found = model("hyperparasitism").check()["Proposition 1, E4"]
     _, k, _, e, d, m, a, c, g = found.params.values()
@@ -96,6 +99,7 @@ def test_the_counterexample_to_proposition_1_meets_its_condition():
     assert "c > g" in found.correction
 
 
+@pytest.mark.slow
 def test_the_search_presses_into_a_sliver_at_the_edge(tmp_path):
     edge = next(p["value"] for p in REFERENCE["stocking"]["bifurcations"] if p["kind"] == "neimark-sacker")
     below = math.floor(edge * 1e4) / 1e4

@@ -63,6 +63,7 @@ def check(found, function, values, chance):
     assert abs(found - exact) <= 50 * (spread + EPSILON * abs(exact))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_values_and_derivatives(seed):
     chance = random.Random(seed)

@@ -26,6 +26,7 @@ def typeset(source, folder):
     return " ".join(subprocess.check_output(["pdftotext", tex.with_suffix(".pdf"), "-"], text=True).split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHIPPED + OTHERS)
 def test_the_report_fits_the_page(name, tmp_path):
     text = typeset(spec_path(name), tmp_path)
@@ -34,6 +35,7 @@ def test_the_report_fits_the_page(name, tmp_path):
     assert "unnamed" not in text or name == "sir"
 
 
+@pytest.mark.slow
 def test_awkward_text_and_names_stay_what_they_are(tmp_path):
     title = r"50% of H_1 & {P} \input{x} #2 $5 ~^ Müller–Weiß"
     awkward = spec(
@@ -50,6 +52,7 @@ def test_awkward_text_and_names_stay_what_they_are(tmp_path):
     assert r"50% of H_1 & {P} \input{x} #2 $5" in typeset(awkward, tmp_path)
 
 
+@pytest.mark.slow
 def test_a_dense_model_of_ten_species(tmp_path):
     species = range(1, 11)
     equations = {
@@ -63,6 +66,7 @@ def test_a_dense_model_of_ten_species(tmp_path):
     assert "1024 equilibria" in text
 
 
+@pytest.mark.slow
 def test_long_equations_are_broken(tmp_path):
     total = " + ".join(f"w{k}*x^{k}" for k in range(1, 25))
     long = spec(
@@ -74,6 +78,7 @@ def test_long_equations_are_broken(tmp_path):
     assert "one equilibrium" in typeset(long, tmp_path)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["allee", "may", "hassell_varley", "food_chain", "two_parasitoids", "leslie_gower"]
 )

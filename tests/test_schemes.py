@@ -41,6 +41,7 @@ def by_the_method_of_steps(slope, history, lags, until):
     return solution(until)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])
 def test_order_on_a_forced_logistic_equation(method, expected):
     forced = a_flow({"x": 0.1}, {"x": "(1 + cos(t))*x*(1 - x)"})
@@ -49,6 +50,7 @@ def test_order_on_a_forced_logistic_equation(method, expected):
     assert order(errors) == pytest.approx(expected, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("history", [None, "0.5 + sin(3*t)/4"])
 @pytest.mark.parametrize("lag", [1.0, 0.7391])
 @pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])
@@ -65,6 +67,7 @@ def test_order_with_a_lag(method, expected, lag, history):
     assert errors[-1] < (2e-2 if method == "euler" else 2e-8)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("share", [0.3, 0.8])
 @pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])
 def test_order_with_a_lag_shorter_than_the_step(method, expected, share):
@@ -96,6 +99,7 @@ def test_a_lag_of_zero_is_no_lag(method):
     np.testing.assert_allclose(lagged["z"], plain["z"], rtol=1e-12 if method == "euler" else 1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("calculus", ["ito", "stratonovich"])
 @pytest.mark.parametrize(("method", "expected"), [("euler", 0.5), ("milstein", 1)])
 def test_strong_order(method, expected, calculus):

@@ -65,6 +65,7 @@ SMALL = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("formula", SMALL)
 def test_small_densities_keep_their_digits(formula):
     densities, small = (

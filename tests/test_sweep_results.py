@@ -34,6 +34,7 @@ def contents(result):
     return result.to_pandas().to_csv()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CALLS)
 def test_files_pickles_tables_and_the_plot(name, tmp_path):
     result = CALLS[name]()
@@ -110,6 +111,7 @@ def long_ensemble(**more):
     return contents(model("noisy_map").ensemble(20_000, paths=20_000, seed=1, **more))
 
 
+@pytest.mark.slow
 def test_a_dask_worker_is_killed_midway(client):
     victim = min(client.run(os.getpid).values())
     progress, killed = killing(lambda: victim)
@@ -117,6 +119,7 @@ def test_a_dask_worker_is_killed_midway(client):
     assert killed
 
 
+@pytest.mark.slow
 def test_a_process_of_a_pool_is_killed_midway():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as doomed:
         victim = doomed.submit(os.getpid).result()
@@ -129,6 +132,7 @@ def test_the_command_line_on_a_scheduler(client):
     assert cli(*arguments, "--scheduler", client.scheduler.address).stdout == cli(*arguments).stdout != ""
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "key", "expected"),
     [

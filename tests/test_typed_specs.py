@@ -47,6 +47,7 @@ FORMS = {
     "cr": changed({"\n": "\r"}),
     "tabs": changed({"\n  ": "\n\t", ": ": ":\t"}),
     "one tab": changed({"\n  on: 0": "\n\ton: 0"}),
+    "tabs in a list": changed({"\n  ": "\n\t"}) + "claims:\n\t- let:\n\t\tE: (0, 0)\n",
     "numbers": changed({"0.001": "1e-3", "1.5": '"1.5"', "value: 0.25": "value: 1/4", "0.125": "'1/8'"}),
     "cases": changed({"time: discrete": "Time: Discrete", "equations": "EQUATIONS", "value": "Value"}),
     "pasted": changed(PASTED),
@@ -55,6 +56,7 @@ FORMS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_the_same_model(form, tmp_path):
     model = loaded(tmp_path, FORMS[form])
@@ -118,6 +120,7 @@ def test_strided_and_integer_arrays(rates):
     assert run["x"][:, -1].tolist() == [3, 48, 147]
 
 
+@pytest.mark.slow
 def test_a_specs_text_stays_text(tmp_path):
     claims = [{"label": f"={HOSTILE}", "claim": "0 is unstable if r > 1", "notes": HOSTILE}]
     source = spec(

@@ -238,6 +238,9 @@ def _of_orbits(setting: Setting, claim: Claim) -> Iterator[Implication]:
         yield Implication(
             target, both(given, starts), target.is_equilibrium, "that point is no equilibrium", aside=True
         )
+    if statement.stable:
+        calm = replace(stability(spec, True), relation="<=")
+        yield Implication(target, given, calm, "it is not even locally stable", aside=True)
     if statement.kind == "converge" and statement.values:
         near = ALWAYS if statement.region == ALWAYS else _strictly(mapped(region, target.at))
         rate = Compare(DOMINANT, "==", target.at(statement.values[0]), ("the rate", "the claimed rate"))

@@ -24,6 +24,8 @@ _OF_A_POINT = {
     "is unique": "unique",
     "is stable": "stable",
     "is locally asymptotically stable": "stable",
+    "is globally asymptotically stable": "converge",
+    "is globally stable": "converge",
     "is unstable": "unstable",
     "satisfies": "holds",
     "has the eigenvalues": "eigenvalues",
@@ -229,6 +231,8 @@ class Sentence(Parser):
         statement = Statement(self._require(_OF_A_POINT), (subject,))
         if statement.kind == "holds":
             return replace(statement, formula=self.condition())
+        if statement.kind == "converge":
+            return replace(statement, stable=True, region=self.condition() if self.says("in") else ALWAYS)
         if statement.kind == "eigenvalues":
             return replace(statement, values=self._listed(self._value))
         return self._bifurcation((subject,)) if statement.kind == "bifurcation" else statement

@@ -90,6 +90,8 @@ class Statement:
     region: Formula = ALWAYS
     """Where the orbits start."""
     parameter: str = ""
+    stable: bool = False
+    """The point that orbits converge to is said to be stable too."""
 
 
 @dataclass(frozen=True)

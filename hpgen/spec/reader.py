@@ -5,7 +5,7 @@ import re
 
 import sympy as sp
 
-from hpgen.errors import suggest
+from hpgen.errors import SpecError, suggest
 from hpgen.spec.claim_reader import read_claims
 from hpgen.spec.document import Entry, Problems
 from hpgen.spec.formulas import Formulas
@@ -13,7 +13,7 @@ from hpgen.spec.notation import latex_fault
 from hpgen.spec.quantities import read_parameter, read_variable
 from hpgen.spec.record import Definition, Delay, Quantity, Spec
 from hpgen.spec.syntax import normal_name
-from hpgen.spec.yaml_tree import read_document
+from hpgen.spec.yaml_tree import readings, unclear_tabs
 from hpgen.spec_text import SpecText
 
 _KEYS = (
@@ -29,8 +29,21 @@ _MAX_NAME = 100
 
 
 def read_spec(source: SpecText) -> Spec:
+    specs, refusals = [], []
+    for root in readings(source):
+        try:
+            specs.append(_spec(root, source))
+        except SpecError as refusal:
+            refusals.append(refusal)
+    if not specs:
+        raise min(refusals, key=lambda refusal: len(refusal.problems))
+    if len(specs) > 1:
+        raise SpecError([unclear_tabs(source)])
+    return specs[0]
+
+
+def _spec(root: Entry, source: SpecText) -> Spec:
     problems = Problems(source)
-    root = read_document(source, problems)
     top = problems.fields(root, _KEYS)
     for key, mend in _REQUIRED.items():
         if key not in top or (top[key].empty and key != "time"):

@@ -3,14 +3,13 @@
 import re
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 
-from hpgen.errors import SpecError
+from hpgen.errors import Problem, SpecError
 from hpgen.spec.document import Entry, Problems
 from hpgen.spec.syntax import normal_name
 from hpgen.spec_text import MAX_BYTES, SpecText
@@ -18,6 +17,7 @@ from hpgen.spec_text import MAX_BYTES, SpecText
 MAX_DEPTH = 8
 MAX_VARIABLES = 300
 _ODD_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000]")
+_TABBED = re.compile(r"(?m)^ *\t[ \t]*[^#\s]")
 _INDENTING_TABS = re.compile(r"(?m)^[ \t]+")
 
 
@@ -25,23 +25,30 @@ class _Refusal(Exception):
     """Its arguments are the line, the cause and the mend."""
 
 
-def read_document(source: SpecText, problems: Problems) -> Entry:
+def readings(source: SpecText) -> list[Entry]:
+    """The root entry. Where the width of a tab decides the nesting, there is one for each way."""
     text = _ODD_SPACES.sub(" ", source.text)
-    if not (tab := re.search(r"(?m)^ *\t[ \t]*[^#\s]", text)) or not re.search(r"(?m)^ +[^#\s]", text):
-        return _parsed(_without_tabs(text, 2), problems)
-    # Beside spaces, a tab's width decides the nesting, so it is read only if one nesting is possible.
-    readings = {}
+    if not re.search(_TABBED, text):
+        return [_parsed(_without_tabs(text, 2), Problems(source))]
+    found, refusals = {}, []
     for width in (2, 4, 8):
-        with suppress(SpecError):
+        try:
             root = _parsed(_without_tabs(text, width), Problems(source))
-            readings[_outline(root)] = root
-    if len(readings) == 1:
-        return next(iter(readings.values()))
-    line = text.count("\n", 0, tab.start()) + 1
-    problems.at_line(
-        line, "this line is indented with a tab, and others with spaces", "use spaces throughout"
-    )
-    raise problems.error()
+            found[_outline(root)] = root
+        except SpecError as refusal:
+            refusals.append(refusal)
+    if not found:
+        # A fault that moves with the tabs' width, or that spaces stand beside, is theirs.
+        mixed = re.search(r"(?m)^ +[^#\s]", text) or len(set(map(str, refusals))) > 1
+        raise SpecError([*[unclear_tabs(source)] * bool(mixed), *refusals[0].problems])
+    return list(found.values())
+
+
+def unclear_tabs(source: SpecText) -> Problem:
+    lines = enumerate(_ODD_SPACES.sub(" ", source.text).split("\n"), 1)
+    first = next(number for number, line in lines if re.match(_TABBED, line))
+    cause = "this line is indented with a tab, which leaves the nesting unclear"
+    return Problem(source.file or "spec", first, cause, "indent with spaces throughout")
 
 
 def _without_tabs(text: str, width: int) -> str:
