@@ -189,6 +189,27 @@ def test_an_edge_that_is_reached_in_finite_time_gets_no_proof_of_invariance():
     assert verdict(ROOT_LOSS, "the region x > 0 is invariant").verdict != "proved"
 
 
+def test_an_edge_behind_a_jump_gets_no_proof_either():
+    jumping = spec("continuous", {"x": 1}, {"x": "where(x > 0, -a, a)"}, {"a": 1})
+    assert verdict(jumping, "the region x > 0 is invariant").verdict != "proved"
+
+
+def test_a_value_outside_its_domain_proves_nothing_by_contradiction():
+    claims = ["at K, J(x, x) = 1 - r + 1e-30", "at K, J(x, x) = 1"]
+    verdicts = hpgen.load(with_claims(RICKER, *claims)).check(params={"r": 0})
+    assert [item.verdict == "proved" for item in verdicts] == [False, True]
+
+
+def test_a_model_with_no_parameters():
+    logistic = spec("discrete", {"x": 0.3}, {"x": "2*x*(1 - x)"})
+    assert verdict(logistic, "orbits from 0 < x < 1 converge to the positive equilibrium").met > 100
+
+
+def test_a_point_on_a_kink_has_no_eigenvalues():
+    found = verdict(KINKED, "K/r has the eigenvalue r")
+    assert (found.verdict, "on a switch" in found.reason) == ("not refuted", True)
+
+
 def test_a_difference_below_double_precision_is_neither_proved_nor_mistaken():
     assert verdict(RICKER, "at K, J(x, x) = 1 - r + 1e-30").verdict != "proved"
     assert verdict(RICKER, "1 + exp(-300*r) > 1").verdict == "proved"

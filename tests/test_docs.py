@@ -31,7 +31,7 @@ def run_commands(text, folder):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", filter(examples, PAGES), ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
 def test_examples(page, tmp_path):
     for name in ("specs", "generated/allee"):
         shutil.copytree(ROOT / name, tmp_path / name)

@@ -35,7 +35,7 @@ class Bench:
         self.kernels, self.derivation, self.resources, self.seed = kernels, derivation, resources, seed
         self.spec, self.setting, self.model = derivation._spec, derivation._setting, kernels.description
         self.defaults = {entry.name: entry.default for entry in self.model.parameters}
-        self._rests: dict[tuple[tuple[bool, ...], int, bytes], Rests] = {}
+        self._rests: dict[tuple[tuple[bool, ...], int, int, bytes], Rests] = {}
 
     @cached_property
     def field(self) -> Field:
@@ -48,7 +48,7 @@ class Bench:
 
     def rests(self, face: tuple[bool, ...], values: Floats, starts: int) -> Rests:
         """Those that Newton's method finds on a face, at each row of parameters."""
-        key = face, starts, values.tobytes()
+        key = face, starts, len(values), values.tobytes()
         if key not in self._rests:
             with np.errstate(all="ignore"):
                 self._rests[key] = self._found(np.array(face), values, starts if any(face) else 1)

@@ -126,7 +126,7 @@ class _Inquiry:
         searches = [Search(trials, self._share(trials)) for trials in self.searches]
         main = [search for search in searches if not search.trials.item.aside]
         if not any(self._refuted(search, search.opening()) for search in searches):
-            proved = [search for search in main if is_proved(self.bench, search.trials.item)]
+            proved = [s for s in main if is_proved(self.bench, s.trials.item, s.space.outside)]
             for search in (s for s in searches if s not in proved or not s.met.any()):
                 self.confirmations = 0
                 if any(self._refuted(search, rows) for rows in search.rest()):
@@ -181,7 +181,7 @@ class _Inquiry:
             found.state = {
                 name: value for name, value in zip(names, state.tolist(), strict=True) if np.isfinite(value)
             }
-        found.correction = correction(self.bench, self.claim, item, witness)
+        found.correction = [] if space.outside else correction(self.bench, self.claim, item, witness)
         return True
 
     def _recheck(self, search: Search) -> None:

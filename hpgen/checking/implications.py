@@ -11,6 +11,7 @@ from hpgen.checking.places import ZERO, Outline, Place, Untestable, minor_sums, 
 from hpgen.derive.calculus import derivative
 from hpgen.derive.equilibria import Setting
 from hpgen.spec import TIME, Spec
+from hpgen.spec.branches import WHERE
 from hpgen.spec.claims import (
     ALWAYS,
     DETERMINANT,
@@ -196,7 +197,8 @@ def _of_invariance(setting: Setting, claim: Claim) -> Iterator[Implication]:
     spec, place, given = setting.spec, Place(setting, None), both(claim.given, claim.condition)
     region = both(claim.statement.region, _domain(spec))
     sides = [part for part in region.parts if isinstance(part, Compare) and "<" in part.relation]
-    if spec.lags or not (spec.discrete or len(sides) == len(region.parts)):
+    jumps = any(equation.has(*WHERE.values()) for equation in spec.skeleton)
+    if spec.lags or not (spec.discrete or (len(sides) == len(region.parts) and not jumps)):
         yield from _of_orbits(setting, claim)
     elif spec.discrete:
         step = dict(zip(spec.state, spec.skeleton, strict=True))

@@ -10,9 +10,11 @@ from hpgen.derive.calculus import delayed_state, jacobian
 from hpgen.derive.conditions import Condition
 from hpgen.derive.determinants import Rows
 from hpgen.derive.equilibria import Setting
-from hpgen.derive.faces import NoValue, resolved
+from hpgen.derive.faces import NoValue, comparisons, resolved
+from hpgen.derive.polynomials import is_zero
 from hpgen.derive.rewriting import substitute
 from hpgen.spec import TIME
+from hpgen.spec.branches import Branching
 from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Subject, both, entry
 
 ZERO = sp.S.Zero
@@ -105,6 +107,11 @@ class Place:
             ]
         except Untestable:
             raise Untestable("the model has no Jacobian at that point") from None
+        if any(
+            is_zero(self.at(gap.xreplace(setting.steady)))
+            for gap, _ in comparisons(equations, [*spec.state, *setting.steady])
+        ):
+            raise Untestable("that point lies on a switch of the model, where there is no Jacobian")
         if self.subject and any(item.has(TIME) for rows in found for row in rows for item in row):
             raise Untestable("the Jacobian there depends on time")
         return list(found)
@@ -130,6 +137,13 @@ class Place:
             elif self.implicit and value != 0:
                 parts.append(Compare(value, "!=" if there else "==", ZERO))
         return both(*parts)
+
+    @property
+    def leans_on_domains(self) -> bool:
+        """Whether the signs of the parameters may have chosen a branch, a limit or a power of 0 here."""
+        open_powers = (p for e in self.spec.skeleton for p in e.atoms(sp.Pow) if not p.exp.is_number)
+        vanishing = not all(self.face) and any(p.base.is_Symbol or p.base.is_Mul for p in open_powers)
+        return vanishing or self._restriction.took_limit or any(e.has(Branching) for e in self.spec.skeleton)
 
     @property
     def provisos(self) -> Formula:

@@ -1,6 +1,6 @@
 """Proofs of implications, with stability and the counting of equilibria turned into inequalities."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations
@@ -9,7 +9,7 @@ import sympy as sp
 
 from hpgen.checking.bench import Bench
 from hpgen.checking.implications import AT_MOST_ONE, NEVER, SOME, Implication, stability
-from hpgen.checking.logic import entails, negated
+from hpgen.checking.logic import Domains, entails, negated
 from hpgen.checking.places import ZERO, Place, Untestable, formula_of, minor_sums, positive
 from hpgen.derive.budget import OutOfWork, TooLarge, limited
 from hpgen.derive.criteria import hurwitz, jury
@@ -48,13 +48,16 @@ def derived_face(bench: Bench, place: Place) -> Face | None:
     return bench.derivation._survey.worked.get(absent)
 
 
-def is_proved(bench: Bench, item: Implication) -> bool:
-    if item.orbits:
+def is_proved(bench: Bench, item: Implication, outside: Collection[sp.Symbol]) -> bool:
+    """The derivation, and the choice of branches and limits, assume that none is `outside` its domain."""
+    if item.orbits or (outside and item.place.leans_on_domains):
         return False
-    prover = _Prover(bench, item)
-    routes = [_Prover(bench, item.outline).outright] if item.outline else []
+    domains = bench.spec.domains | dict.fromkeys(outside, "real")
+    prover = _Prover(bench, item, domains)
+    routes = [_Prover(bench, item.outline, domains).outright] if item.outline else []
     routes += [prover.directly]
-    routes += [prover.by_the_derivation] if item.place.implicit and derived_face(bench, item.place) else []
+    if item.place.implicit and not outside and derived_face(bench, item.place):
+        routes += [prover.by_the_derivation]
     for route in routes:
         with limited(_WORK, _SECONDS), suppress(OutOfWork, TooLarge, ZeroDivisionError, Untestable):
             if route():
@@ -63,13 +66,14 @@ def is_proved(bench: Bench, item: Implication) -> bool:
 
 
 class _Prover:
-    def __init__(self, bench: Bench, item: Implication) -> None:
+    def __init__(self, bench: Bench, item: Implication, domains: Domains) -> None:
+        self.domains = domains
         self.bench, self.item, self.place, self.spec = bench, item, item.place, bench.spec
         self.goal = item.goal if item.sufficient is None else item.sufficient
         self.counts: dict[Formula, Formula] = {}
 
     def _entails(self, hypothesis: Formula, goal: Formula) -> bool:
-        return entails(hypothesis, goal, self.spec.domains)
+        return entails(hypothesis, goal, self.domains)
 
     def _plain(self, formula: Formula, assumed: bool) -> Formula:
         """One that follows from it if it is `assumed`, and otherwise one that implies it."""

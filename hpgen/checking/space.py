@@ -72,6 +72,15 @@ class Space:
         self.scales = [scales[symbol] for symbol in self.drawn]
         self.defaults = np.array([scale.default for scale in self.scales])
 
+    @property
+    def outside(self) -> set[sp.Symbol]:
+        """The parameters that the hypothesis sets to a number outside their domain, as in b = 0."""
+        pinned = {
+            s: v for s, v in self.solved.items() if s in self.spec.defaults and v.is_number and v.is_real
+        }
+        bounds = {"positive": lambda v: v <= 0, "nonnegative": lambda v: v < 0, "real": lambda v: False}
+        return {symbol for symbol, value in pinned.items() if bounds[self.domains[symbol]](value)}
+
     def _scales(self, item: Implication) -> dict[sp.Symbol, Scale]:
         spec, place = self.spec, item.place
         ages = {symbol for lag in spec.lags for symbol in lag.free_symbols} if spec.discrete else set()
@@ -118,18 +127,15 @@ class Space:
         columns = dict(zip(self.drawn, rows.T, strict=True))
         margins = Margins({symbol: (values, 0 * values) for symbol, values in columns.items()}, len(rows))
         columns |= {symbol: margins.estimate(value)[0] for symbol, value in self.solved.items()}
-        valid = np.ones(len(rows), bool)
+        valid, outside = np.ones(len(rows), bool), self.outside
         for symbol, values in columns.items():
-            domain = self.domains.get(symbol, "real")
-            allowed = domain == "real" or (values > 0) | ((values == 0) & self._may_vanish(symbol))
+            domain = "real" if symbol in outside else self.domains.get(symbol, "real")
+            allowed = domain == "real" or (values > 0 if domain == "positive" else values >= 0)
             valid &= np.isfinite(values) & allowed
         for lag in self.spec.lags:
             length = margins.estimate(lag.xreplace(self.solved))[0]
             valid &= (length >= 0) & (not self.spec.discrete or length == length.round())
         return columns, valid
-
-    def _may_vanish(self, symbol: sp.Symbol) -> bool:
-        return self.domains[symbol] == "nonnegative" or self.solved.get(symbol) == 0
 
     def exact(self, row: Floats) -> dict[sp.Symbol, sp.Expr]:
         values = {
