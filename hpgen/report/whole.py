@@ -54,7 +54,7 @@ class Report:
         derivation, kernels = self.model.derivation, self.model._kernels
         units = ["start", "jacobian", *tangent_units(derivation._spec, kernels.description)]
         with kernels.compiling(units):
-            derivation.faces  # noqa: B018
+            derivation._survey.worked  # noqa: B018
         claims = findings(Bench(kernels, derivation, Resources.checked(None, None, False), 0))
         return report_tex(derivation, self._equilibria, self._bifurcations, claims)
 
