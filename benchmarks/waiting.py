@@ -53,7 +53,7 @@ def main():
             "`hpgen.load` of a new spec, `allee`": loaded("allee"),
             "first `hpgen build`, `allee`": build("specs/allee.yaml"),
             "`hpgen build`, unchanged": build("specs/allee.yaml", 3),
-            "first `hpgen build`, slowest of the papers' models": max(
+            "first `hpgen build`, slowest of the other papers' models": max(
                 build(f"specs/{s}.yaml") for s in SEEDS
             ),
             "first `hpgen build`, ten species, all interacting": build(folder / "dense.yaml"),
