@@ -50,7 +50,7 @@ class Along:
             except InputError as error:
                 raise Untestable(str(error).split(":")[0]) from None
             if self.finding.verdict == REFUTED or self.finding.suspect:
-                self.finding.params = self.finding.params or self._params(exact)
+                self.finding.params = self.finding.params or self.bench.params(exact)
                 break
         return self.finding
 
@@ -69,11 +69,8 @@ class Along:
         self.finding.trials = 0 if chosen else len(search.rows)
         return (search.space.exact(rows[k]) for k in chosen)
 
-    def _params(self, exact: Exact) -> dict[str, float]:
-        return {symbol.name: float(exact[symbol]) for symbol in self.spec.defaults}
-
     def _where(self, exact: Exact) -> str:
-        return where(self.spec, self._params(exact))
+        return where(self.spec, self.bench.params(exact))
 
     def _ends(self, exact: Exact) -> tuple[float, float] | None:
         """None if they, or the hypothesis, leave the parameter no value in its domain."""
@@ -91,7 +88,7 @@ class Along:
     def _chaos(self, exact: Exact) -> bool:
         if (ends := self._ends(exact)) is None:
             return False
-        values = np.tile(list(self._params(exact).values()), (_CHAOS_VALUES, 1))
+        values = np.tile(list(self.bench.params(exact).values()), (_CHAOS_VALUES, 1))
         column = values[:, list(self.spec.defaults).index(self.parameter)]
         column[:] = np.linspace(*ends, _CHAOS_VALUES + 2)[1:-1]
         found, doubts = Runner(self.bench).exponents(values, self.bench.kernels.start(values)[0])
@@ -144,7 +141,9 @@ class Along:
         return bool(joined.any())
 
     def _points(self, exact: Exact, span: tuple[float, float]) -> list[Bifurcation]:
-        params = {name: value for name, value in self._params(exact).items() if name != self.parameter.name}
+        params = {
+            name: value for name, value in self.bench.params(exact).items() if name != self.parameter.name
+        }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", StatusWarning)
             found = bifurcations(
@@ -199,7 +198,7 @@ class Along:
         ):
             lesson = f"there is no {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
             self.finding.verdict, self.finding.reason = REFUTED, f"{self._where(exact)}, {lesson}."
-            self.finding.params = self._params(exact) | {name: (low + high) / 2}
+            self.finding.params = self.bench.params(exact) | {name: (low + high) / 2}
         else:
             self.finding.suspect = (
                 f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}."

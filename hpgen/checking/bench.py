@@ -1,11 +1,12 @@
 """What the claims of one model share, and its equilibria and eigenvalues at many parameters at once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import sympy as sp
 
 from hpgen.analysis.fields import Field
 from hpgen.analysis.fluctuations import Fluctuations
@@ -41,6 +42,9 @@ class Bench:
     def field(self) -> Field:
         return Field(self.kernels, self.defaults)
 
+    def params(self, exact: Mapping[sp.Symbol, sp.Expr]) -> dict[str, float]:
+        return {symbol.name: float(exact[symbol]) for symbol in self.spec.defaults}
+
     def search_box(self, params: dict[str, float]) -> SearchBox:
         """A claim speaks of the whole domain, so a variable's range does not bound it."""
         unbounded = tuple(replace(entry, range=None) for entry in self.model.variables)
@@ -67,21 +71,11 @@ class Bench:
         )
         signs = np.where(search.real, random.choice([-1, 1], shape), 1)
         states = (centres * np.exp(random.normal(0, 1.5, shape)) * signs * face).reshape(-1, len(face))
-        present = np.broadcast_to(face, states.shape)
-        found, errors, origins = converged(
-            self.field, search, states, present, np.repeat(values, starts, axis=0), _NEWTON_ROUNDS
-        )
+        present, own = np.broadcast_to(face, states.shape), np.repeat(values, starts, axis=0)
+        found, errors, origins = converged(self.field, search, states, present, own, _NEWTON_ROUNDS)
         # Newton's method refuses a line of equilibria, which shows where a start is one already.
-        if len(
-            still := np.flatnonzero(
-                ~self.field.residual(states, np.repeat(values, starts, axis=0)).any(axis=1)
-            )
-        ):
-            found, errors, origins = (
-                np.r_[found, states[still]],
-                np.r_[errors, 0 * still],
-                np.r_[origins, still],
-            )
+        still = np.flatnonzero(~self.field.residual(states, own).any(axis=1))
+        found, errors, origins = np.r_[found, states[still]], np.r_[errors, 0 * still], np.r_[origins, still]
         order = np.argsort(origins, kind="stable")
         found, errors, rows = found[order], errors[order], origins[order] // starts
         fresh = np.ones(len(rows), bool)

@@ -171,7 +171,7 @@ class _Inquiry:
         witness = confirmed(self.bench, item, exact, near)
         if isinstance(witness, bool):
             if witness and threat > 1e-6 and not found.suspect:
-                found.params = {symbol.name: float(exact[symbol]) for symbol in self.spec.defaults}
+                found.params = self.bench.params(exact)
                 found.suspect = f"{where(self.spec, found.params)}, it seems false, but high precision "
                 found.suspect += "cannot confirm that."
             return False
@@ -198,7 +198,7 @@ class _Inquiry:
         choices = np.array([plainest(trials, still[0]), rounded(still[0], 3), still[0]])
         row = choices[(trials(choices, True).threat > 0).argmax()]
         exact = search.space.exact(row)
-        found.params = {symbol.name: float(exact[symbol]) for symbol in self.spec.defaults}
+        found.params = self.bench.params(exact)
         found.state = {x.name: float(exact[start_of(x)]) for x in self.spec.state}
         start = point(self.spec, list(found.state.values()))
         found.suspect = (

@@ -46,14 +46,10 @@ class Truths(Balls):
 
     def holds(self, formula: Formula) -> bool | None:
         if not isinstance(formula, Compare):
-            parts = set(map(self.holds, formula.parts))
-            return (
-                (not formula.every)
-                if (not formula.every) in parts
-                else None
-                if None in parts
-                else formula.every
-            )
+            parts, deciding = set(map(self.holds, formula.parts)), not formula.every
+            if deciding in parts:
+                return deciding
+            return None if None in parts else formula.every
         gap = self(formula.right) - self(formula.left)
         if not gap.is_finite():
             return None
@@ -83,7 +79,7 @@ class Setup:
 
     def __init__(self, bench: Bench, exact: Mapping[sp.Symbol, sp.Expr]) -> None:
         self.bench, self.spec, self.exact = bench, bench.spec, exact
-        self.params = {symbol.name: float(exact[symbol]) for symbol in self.spec.defaults}
+        self.params = bench.params(exact)
 
     @cached_property
     def _blur(self) -> float:

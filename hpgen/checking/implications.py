@@ -118,7 +118,7 @@ def _of_a_point(place: Place, claim: Claim) -> Iterator[Implication]:
 
 
 def _goal(place: Place, statement: Statement) -> Formula:
-    kind, rest = statement.kind, ALWAYS if place.implicit else None
+    kind = statement.kind
     if kind == "holds":
         return mapped(statement.formula, place.at)
     if kind == "eigenvalues":
@@ -132,7 +132,8 @@ def _goal(place: Place, statement: Statement) -> Formula:
             *(Compare(a, "==", b, (f"the eigenvalues' {n}", "that of those claimed")) for a, b, n in parts)
         )
     if kind in ("stable", "unstable"):
-        return both(rest or place.is_equilibrium, stability(place.spec, kind == "stable"))
+        at_rest = ALWAYS if place.implicit else place.is_equilibrium
+        return both(at_rest, stability(place.spec, kind == "stable"))
     if place.implicit:
         return _COUNTS[kind]
     return both(place.inside if kind == "exists" else ALWAYS, place.is_equilibrium)
@@ -157,11 +158,6 @@ def faces(setting: Setting) -> Iterator[Place]:
             yield place
 
 
-def _in_domain(place: Place) -> Formula:
-    pairs = zip(place.spec.state, place.coordinates, strict=True)
-    return both(*(positive(value) for x, value in pairs if value != 0 and place.spec.domains[x] != "real"))
-
-
 def _is(here: Place, listed: Place) -> Formula:
     """That an equilibrium of this face is one of those that a subject describes."""
     if listed.implicit:
@@ -182,7 +178,7 @@ def _of_all(setting: Setting, claim: Claim) -> Iterator[Implication]:
     whole = 2 ** len(setting.vanishing) <= _MOST_FACES
     for here in faces(setting):
         goal = Junction(False, tuple(_is(here, place) for place in listed))
-        hypothesis, lesson = both(given, _in_domain(here)), "it is not in the list"
+        hypothesis, lesson = both(given, here.in_domain), "it is not in the list"
         yield Implication(here, hypothesis, goal, lesson, None if whole else NEVER, scarce=True)
 
 
@@ -283,9 +279,7 @@ def _at_rest(
         else:
             reach, lesson = both(mapped(region, here.at)), "the orbit that starts there stays there"
         if goal != ALWAYS and not any(map(_is_false, conjuncts(reach))):
-            yield Implication(
-                here, both(given, _in_domain(here), reach), goal, lesson, aside=True, scarce=True
-            )
+            yield Implication(here, both(given, here.in_domain, reach), goal, lesson, aside=True, scarce=True)
 
 
 def _is_false(formula: Formula) -> bool:

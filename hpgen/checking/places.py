@@ -66,10 +66,10 @@ class Place:
         present = subject.present if subject else (True,) * len(state)
         self.implicit = subject is not None and not subject.coordinates
         self.face = tuple(there or domains[x] == "real" for x, there in zip(state, present, strict=True))
-        absent = frozenset(x for x, there in zip(state, self.face, strict=True) if not there)
-        plain = tuple(ZERO if x in absent else x for x in state)
+        self.absent = frozenset(x for x, there in zip(state, self.face, strict=True) if not there)
+        plain = tuple(ZERO if x in self.absent else x for x in state)
         self.coordinates = subject.coordinates if subject and subject.coordinates else plain
-        self._restriction = setting.restriction(absent)
+        self._restriction = setting.restriction(self.absent)
 
     def at(self, expression: sp.Expr) -> sp.Expr:
         """An expression of the state and of the Jacobian, as it stands here."""
@@ -137,6 +137,12 @@ class Place:
             elif self.implicit and value != 0:
                 parts.append(Compare(value, "!=" if there else "==", ZERO))
         return both(*parts)
+
+    @property
+    def in_domain(self) -> Formula:
+        """That each density which is not written as 0 is positive."""
+        pairs = zip(self.spec.state, self.coordinates, strict=True)
+        return both(*(positive(value) for x, value in pairs if value != 0 and self.spec.domains[x] != "real"))
 
     @property
     def leans_on_domains(self) -> bool:

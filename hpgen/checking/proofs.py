@@ -44,8 +44,7 @@ def criteria(place: Place) -> list[tuple[sp.Expr, int]] | None:
 
 
 def derived_face(bench: Bench, place: Place) -> Face | None:
-    absent = frozenset(x for x, there in zip(bench.spec.state, place.face, strict=True) if not there)
-    return bench.derivation._survey.worked.get(absent)
+    return bench.derivation._survey.worked.get(place.absent)
 
 
 def is_proved(bench: Bench, item: Implication, outside: Collection[sp.Symbol]) -> bool:
@@ -94,9 +93,8 @@ class _Prover:
 
     @cached_property
     def _at_rest(self) -> Formula:
-        present = (x for x in self.place.coordinates if x != 0 and self.spec.domains[x] != "real")
         inside = self.place.inside if self.item.counting else ALWAYS
-        return both(*map(positive, present), inside, self.place.is_equilibrium)
+        return both(self.place.in_domain, inside, self.place.is_equilibrium)
 
     def outright(self) -> bool:
         return self._entails(self._plain(self.item.hypothesis, True), self._plain(self.goal, False))

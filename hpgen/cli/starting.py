@@ -15,7 +15,7 @@ from hpgen.examples import SCHEMA, example_paths, example_text, new_spec
 from hpgen.native.cache import cache_folder, require_writable
 from hpgen.native.compiler import find_compiler
 from hpgen.native.cpu import LANES, usable_cores
-from hpgen.native.library import python_headers
+from hpgen.native.library import binding_headers
 from hpgen.tex import tex_program
 
 _DOUBLING = {"time": "discrete", "variables": {"x": 1}, "equations": {"x": "2*x"}}
@@ -55,7 +55,7 @@ def _vectors() -> str:
 
 
 def _bindings() -> str:
-    return "compiled" if python_headers() and not find_compiler().program.is_zig else "through libffi"
+    return "compiled" if binding_headers(find_compiler()) else "through libffi"
 
 
 def _trial() -> str:

@@ -51,7 +51,7 @@ def _load(recipe: Recipe) -> Library:
     compiler = find_compiler()
     suffix = importlib.machinery.EXTENSION_SUFFIXES[0]
     machine = platform.machine(), instruction_set(), platform.libc_ver(), suffix, _cffi_backend.__version__
-    headers = [] if compiler.program.is_zig else python_headers()
+    headers = binding_headers(compiler)
     name = "hpgen_" + digest(
         recipe.files, recipe.declarations, compiler.flags, compiler.program.identity, machine, bool(headers)
     )
@@ -65,6 +65,11 @@ def _load(recipe: Recipe) -> Library:
                     mend = "set HPGEN_CACHE to a folder where programs may run, or check CC"
                     raise BuildError(f"cannot open the compiled model ({error}): {mend}") from error
     return _loaded[name]
+
+
+def binding_headers(compiler: Compiler) -> list[str]:
+    """Those for compiled bindings; none if cffi is to open the plain library."""
+    return [] if compiler.program.is_zig else python_headers()
 
 
 def python_headers() -> list[str]:
