@@ -95,6 +95,13 @@ def test_executors_give_the_same_bits(name, client, pool):
         }
 
 
+def test_dask_results_that_take_longer_to_fetch_than_the_wait_between_reports(client, monkeypatch):
+    expected = contents(CALLS["chart"]())
+    for seconds in np.geomspace(0.0005, 0.02, 6):
+        monkeypatch.setattr("hpgen.runtime.scheduler._POLL_SECONDS", seconds)
+        assert contents(CALLS["chart"](executor=client)) == expected
+
+
 def killing(victim):
     """A progress function that kills a worker once some of the work is done."""
     killed = []

@@ -3,10 +3,11 @@
 Kernels run without the GIL while the calling thread waits, so it can show progress and take a Ctrl-C.
 """
 
+import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Protocol
@@ -150,12 +151,13 @@ class _Queue:
     def _awaited(self, future: Any) -> Any:
         while True:
             self.report(self.done + sum(int(control.done[0]) for _, control in self.running))
-            try:
-                return future.result(_POLL_SECONDS)
-            except TimeoutError:
-                # Dask's timeout also covers fetching a result that is ready.
-                if future.done():
-                    return future.result()
+            if future.done():
+                return future.result()
+            if isinstance(future, Future):
+                wait([future], _POLL_SECONDS)
+            else:
+                # Dask's own timeout can cancel the fetch of a finished result, and then fails at random.
+                time.sleep(_POLL_SECONDS / 10)
 
 
 def _run(job: Job, control: Control | None) -> Any:
