@@ -10,6 +10,7 @@ from helpers import cli, real, spec
 import hpgen
 
 RICKER = spec("discrete", {"x": 1}, {"x": "x*exp(r*(1 - x/K))"}, {"r": 1.5, "K": 3})
+LOGISTIC = spec("discrete", {"x": 0.3}, {"x": "r*x*(1 - x)"}, {"r": 2.5})
 BAILEY = spec(
     "discrete",
     {"H": 10, "P": 5},
@@ -127,6 +128,13 @@ TRUTHS = {
             "the equilibria are (0, 0, 0) and the positive equilibrium",
         ],
         ["there is a fold at r = 1"],
+    ),
+    "cascade": (
+        LOGISTIC,
+        [],
+        ["there is a flip at r = 1 + sqrt(6)", "there is a fold at r = 1 + sqrt(8)"],
+        ["the positive equilibrium has a flip at r = 1 + sqrt(6)"],
+        ["there is a flip at r = 3.2"],
     ),
     "hutchinson": (
         HUTCHINSON,

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Mapping
+from itertools import chain
 
 import flint
 import numpy as np
@@ -27,10 +28,18 @@ Exact = dict[sp.Symbol, sp.Expr]
 _SETTINGS, _DRAWS = 4, 200
 _VALUES, _CHAOS_VALUES = 61, 256
 _NARROW, _BLUR = 0.11, 1e-6
+_LONGEST_CYCLE = 8
 
 
 def _named(kind: str) -> str:
     return kind.title() if kind in ("hopf", "neimark-sacker") else kind
+
+
+def _is_smooth(place: Place) -> bool:
+    try:
+        return bool(place.lag_jacobians)
+    except Untestable:
+        return False
 
 
 class Along:
@@ -140,16 +149,22 @@ class Along:
             )
         return bool(joined.any())
 
-    def _points(self, exact: Exact, span: tuple[float, float]) -> list[Bifurcation]:
+    def _points(self, exact: Exact, span: tuple[float, float], period: int = 1) -> list[Bifurcation]:
         params = {
             name: value for name, value in self.bench.params(exact).items() if name != self.parameter.name
         }
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", StatusWarning)
             found = bifurcations(
-                self.bench.kernels, lambda: self.spec, (self.parameter.name, span), 1, params, None
+                self.bench.kernels, lambda: self.spec, (self.parameter.name, span), period, params, None
             )
         return [point for point in found.points if self._is_at_the_subject(point, exact)]
+
+    def _on_cycles(self, exact: Exact, span: tuple[float, float]) -> Iterator[Bifurcation]:
+        """Of attractors alone: within chaos, some unstable cycle has a bifurcation nearly anywhere."""
+        for period in range(2, _LONGEST_CYCLE + 1):
+            points = self._points(exact, span, period)
+            yield from (point for point in points if abs(point.eigenvalues).max() < 1 + _BLUR)
 
     def _is_at_the_subject(self, point: Bifurcation, exact: Exact) -> bool:
         place, state = self.place, np.array(list(point.state.values()))
@@ -174,8 +189,12 @@ class Along:
         bounded = self.spec.domains[self.parameter] != "real"
         points = self._points(exact, (max(low, size / 1000) / 2 if bounded else low - size, high + size))
         within = [point for point in points if low <= point.value <= high]
-        if same := [point for point in within if point.kind == kind]:
-            first = f"Continuation finds it at {name} = {figure(same[0].value, 7)}."
+        # With no subject, a claim about a map may mean any of its cycles.
+        cyclic = self.spec.discrete and self.place.subject is None
+        on_cycles = self._on_cycles(exact, (max(low, 0) if bounded else low, high)) if cyclic else ()
+        if same := next((point for point in chain(within, on_cycles) if point.kind == kind), None):
+            cycle = f", on a cycle of period {same.period}" * (same.period > 1)
+            first = f"Continuation finds it at {name} = {figure(same.value, 7)}{cycle}."
             self.finding.reason = self.finding.reason or first
             return True
         nearest = min(
@@ -191,12 +210,19 @@ class Along:
                 f"There is a {_named(nearest.kind)} point at {name} = {figure(nearest.value, 7)}."
             ]
         sides = (self._census(exact | {self.parameter: sp.Rational(figure(end, 10))}) for end in (low, high))
-        if (
+        if cyclic:
+            self.finding.suspect = (
+                f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}, at an "
+                f"equilibrium or on a stable cycle of period up to {_LONGEST_CYCLE}. "
+                "If an equilibrium is meant, name it."
+            )
+        elif (
             high - low <= _NARROW * max(size, 1)
             and (census := next(sides)) is not None
             and census == next(sides)
         ):
-            lesson = f"there is no {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
+            lead = "there is no" if self.place.subject else "no equilibrium has a"
+            lesson = f"{lead} {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
             self.finding.verdict, self.finding.reason = REFUTED, f"{self._where(exact)}, {lesson}."
             self.finding.params = self.bench.params(exact) | {name: (low + high) / 2}
         else:
@@ -215,6 +241,8 @@ class Along:
                     return None
                 for truths in points:
                     roots = np.array(list(map(complex, setup.eigenvalues(place, truths))))
+                    if not len(roots) and _is_smooth(place):
+                        return None
                     outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
                     paired = abs(outside.imag) > 1e-12 * abs(outside)
                     sorts = {"flip": ~paired & (outside.real < 0), "hopf": paired, "neimark-sacker": paired}
