@@ -353,3 +353,34 @@ def test_the_command_line(tmp_path):
     assert point["state"] == pytest.approx(REFERENCE["refuge"]["bifurcations"][0]["state"])
     assert picture.exists()
     assert cli("bifurcations", spec_path("refuge"), "N0=1:6:100").returncode == 2
+
+
+def test_a_branch_that_runs_to_infinity_has_no_point_there():
+    found = one_variable("x*exp(-x) - p", (0, 1))
+    (branch,) = found.branches
+    assert listed(found) == [("fold", np.exp(-1))]
+    assert (branch.stable == (branch["x"] > 1 + 1e-9)).all()
+
+
+def test_a_fold_at_a_kink_that_moves_with_the_parameter():
+    found = one_variable("x*(1 - x/100) - min(16, p*x)", (0, 3), 50)
+    assert listed(found) == [("border-collision", 0.8), ("transcritical", 1)]
+
+
+def test_a_branch_that_ends_at_a_jump_is_a_gap():
+    (gap,) = one_variable("where(x < 2, p - x, -1)", (1, 3)).gaps
+    assert "ends at p = 2," in gap
+
+
+def test_a_normal_form_behind_a_guard():
+    point = one_variable("max(0, p*x*(1 - x))", (0.2, 2), 0.5, a_map).points[0]
+    assert (point.value, point.coefficient) == pytest.approx((1, -1))
+    assert point.criticality == "supercritical"
+
+
+def test_a_range_from_zero_that_dwarfs_the_parameter():
+    equations = {"T": "1e7 - T/100 - b*T*V", "I": "b*T*V - 0.7*I", "V": "2000*I - 23*V"}
+    found = a_flow({"T": 1e9, "I": 0, "V": 1}, equations, {"b": 1e-11}).bifurcations("b", (0, 1))
+    (point,), threshold = found.points, 0.7 * 23 / 2000 / 1e9
+    assert (point.value / threshold, point.criticality) == (pytest.approx(1, rel=1e-8), "supercritical")
+    assert found.branches[1].values[[0, -1]] / [threshold, 1] == pytest.approx(1)

@@ -128,3 +128,16 @@ def test_bad_axes(logistic):
         logistic.chart({"r": [1]})
     with pytest.raises(hpgen.InputError, match="GB"):
         logistic.chart({"r": np.ones(10**6), "K": np.ones(10**6)})
+
+
+def test_a_slow_or_incommensurate_season_is_no_short_period():
+    seasonal = a_map({"N": 0.5}, {"N": "N*exp(1 - N/(1 + s*cos(2*pi*t/w)))"}, {"s": 0.1, "w": 1})
+    found = seasonal.chart({"s": [0, 0.01, 0.1], "w": [12, 365, 2**0.5]})
+    assert found.period.tolist() == [[1, 1, 1], [12, 0, 0], [12, 0, 0]]
+    assert set(found.regime[1:, 1:].ravel()) == {"undecided"}
+
+
+def test_rest_within_one_season_is_no_fixed_point():
+    equation = "N*exp(r*(1 - N/where(sin(2*pi*t/w) > 0, 1, 2)))"
+    found = a_map({"N": 0.5}, {"N": equation}, {"r": 1, "w": 1}).chart({"r": [1, 2.2], "w": [365, 700]})
+    assert set(found.regime.ravel()) == {"undecided"}

@@ -150,6 +150,27 @@ TRUTHS = {
         ["at K, var(x) = s^2*K^2/r"],
         ["at K, var(x) rises with r", "at K, var(x) oscillates with r"],
     ),
+    "noise and delay": (
+        NOISY | {"equations": {"x": "r*x*(1 - x(t - 1)/K) + s*x*w"}},
+        [],
+        ["at K, var(x) > s^2*K^2/(2*r)"],
+        [],
+        ["at K, var(x) = s^2*K^2/(2*r)"],
+    ),
+    "small rates": (
+        spec("continuous", {"x": 1e8}, {"x": "x*(a*1e9*(1 - x/1e9) - 6)"}, {"a": 1e-8}),
+        [],
+        ["there is a transcritical point for a between 1e-10 and 1e-4"],
+        ["there is a transcritical point at a = 7.0e-9"],
+        ["there is a fold for a between 1e-10 and 1e-4"],
+    ),
+    "guard": (
+        spec("discrete", {"H": 1, "P": 1}, {"H": "H*(2 - H) - H*P", "P": "max(0, c*H*P)"}, {"c": 1.5}),
+        ["(1, 0) is stable if c < 1"],
+        [],
+        ["(1, 0) is stable if c < 2"],
+        [],
+    ),
     "lagged map": (
         LAGGED,
         [],

@@ -235,3 +235,24 @@ def test_a_conserved_total_is_named_as_a_line():
     found = a_flow({"S": 9, "I": 1, "R": 0}, equations).equilibria()
     assert found.undecided
     assert all("line" in region.reason for region in found.undecided)
+
+
+@pytest.mark.parametrize("capacity", [1e-6, 1, 1e4, 1e12])
+def test_a_guard_hides_no_invader_in_any_units(capacity):
+    equations = {"H": "H*(2 - H/K) - H*P/10", "P": "max(0, 1.5*H*P/K)"}
+    edge = a_map({"H": "K", "P": 1}, equations, {"K": 1}).equilibria(params={"K": capacity})[1]
+    assert (edge.kind, edge.eigenvalues) == ("saddle", pytest.approx([1.5, 0], abs=1e-12))
+
+
+def test_a_guard_hides_no_slow_growth():
+    origin = a_flow({"N": 1}, {"N": "2e-7*max(0, N)*(1 - N) - 1e-7*N"}).equilibria()[0]
+    assert (origin.kind, origin.eigenvalues) == ("source", pytest.approx([1e-7], rel=1e-9))
+
+
+@pytest.mark.parametrize("capacity", [1e-9, 1, 1e12])
+def test_stability_with_a_delay_in_any_units(capacity):
+    equations = {"N": "N*(1 - N/K - P)", "P": "P*(N(t - 0.5)/K - 0.5)"}
+    found = a_flow({"N": "K", "P": 1}, equations, {"K": 1}).equilibria(params={"K": capacity})
+    root = mpmath.findroot(lambda s: s * (s + 0.5) + mpmath.exp(-s / 2) / 4, -0.2 + 0.5j)
+    assert [item.kind for item in found] == ["saddle", "saddle", "sink"]
+    assert found[2].eigenvalues[0] == pytest.approx(complex(root))

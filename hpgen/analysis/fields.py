@@ -10,6 +10,8 @@ from hpgen.runtime.arguments import Floats, Values, parameter_values
 from hpgen.runtime.batch import Batch
 from hpgen.runtime.kernels import Kernels
 
+_APPROACHES = 1e-100, 1e-150
+
 
 def single_parameters(kernels: Kernels, params: Values | None) -> dict[str, float]:
     """Every parameter as one number, with the lags checked."""
@@ -46,6 +48,28 @@ class Field:
         self, states: Floats, values: Floats | None = None, past: Floats | None = None
     ) -> Floats:
         return self._call("jacobian", states, values, past, 0.0)
+
+    def linearised(self, states: Floats, values: Floats | None = None, past: Floats | None = None) -> Floats:
+        """As `lag_jacobians`, but from within the domain, where max(x, 0) has no kink.
+
+        Each entry is judged by itself, so that no choice of units can hide one.
+        """
+        own = self.lag_jacobians(states, values, past)
+        if not self.model.piecewise:
+            return own
+        densities = np.array([variable.domain != "real" for variable in self.model.variables])
+
+        def lifted(array: Floats, size: float) -> Floats:
+            return np.where((array == 0) & densities, size, array)
+
+        near, nearer = (
+            self.lag_jacobians(lifted(states, size), values, None if past is None else lifted(past, size))
+            for size in _APPROACHES
+        )
+        with np.errstate(invalid="ignore"):
+            limit = np.where(abs(near - nearer) <= 1e-6 * abs(near), nearer, own)
+            limit = np.where(abs(nearer) < 1e-5 * abs(near), 0, limit)
+        return np.where(np.isfinite(own) & np.isfinite(near), limit, own)
 
     def require_autonomous(self) -> None:
         if not self.model.forced:

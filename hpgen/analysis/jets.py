@@ -92,7 +92,8 @@ def _applied(expression: sp.Expr, known: dict[sp.Expr, Series]) -> Series:
     if isinstance(expression, Branching):
         left, right, chosen, other = expression.parts(*expression.args)
         gap = (_evaluated(left, known) - _evaluated(right, known))[0].real.mid()
-        if gap == 0 and expression.relation != "==" and (left - right).is_Symbol:
+        zeros = (symbol for symbol in (left - right).free_symbols if known[symbol][0] == 0)
+        if gap == 0 and expression.relation != "==" and any(symbol != TIME for symbol in zeros):
             return _undefined()  # So that the limit from within the domain is taken.
         return _evaluated(chosen if _RELATIONS[expression.relation](gap, 0) else other, known)
     first, *others = (_evaluated(part, known) for part in expression.args)

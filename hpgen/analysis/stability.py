@@ -36,7 +36,8 @@ def spectrum(field: Field, state: Floats) -> Spectrum:
     values = eigenvalues(matrices, lags, discrete)
     endless = not discrete and matrices[lags > 0].any()
     if endless:
-        tolerance = 1e3 * doubt.sum(axis=0).max() + 1e-10 * abs(values)
+        # The Perron root, since the entries themselves depend on the variables' units.
+        tolerance = 1e3 * abs(np.linalg.eigvals(doubt.sum(axis=0))).max() + 1e-10 * abs(values)
     else:
         # How far the entries' rounding errors can move each eigenvalue, which is far where two are equal.
         signs = np.random.default_rng(0).choice([-1, 1], (4, *matrices.shape))
@@ -102,7 +103,7 @@ def enlarged(matrices: Floats, lags: np.ndarray, used: np.ndarray | None = None)
 def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
     """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit."""
     size, real = len(state), np.array([variable.domain == "real" for variable in field.model.variables])
-    own = field.lag_jacobians(state[None])[0]
+    own = field.linearised(state[None])[0]
     if not np.isfinite(own).all():
         return None
     # The neighbours lie within the domain, where max(x, 0) has no kink.
@@ -112,14 +113,12 @@ def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
     around, values = field.lag_jacobians(neighbours), field.residual(neighbours)
     usable = np.isfinite(around).all(axis=(1, 2, 3))
     varied = field.values * (1 + _NUDGE * np.eye(len(field.values)))
-    by_parameters = abs(field.lag_jacobians(np.tile(state, (len(varied), 1)), varied) - own) / _NUDGE
+    by_parameters = abs(field.linearised(np.tile(state, (len(varied), 1)), varied) - own) / _NUDGE
     terms = np.where(by_parameters < 1e4 * (1 + abs(own).max()), by_parameters, 0).sum(axis=0)
     if usable.any():
         around, scale = around[usable], abs(own).max() + terms.max() + field.model.discrete
         jumps = abs(values[usable]).max() > _JUMP * max(scale, 1) * (abs(state).max() + _NUDGE)
         if jumps or np.ptp(around, axis=0).max() > _JUMP * scale + 1e-6 * (scale < 1e-9):
             return None
-        if abs(around[0] - own).max() > _JUMP * scale + 1e-6:
-            own = around[0]
         terms += np.ptp(around, axis=0) / _NUDGE * (own != 0) * size
     return own, _ROUNDING * (abs(own) + terms)

@@ -28,7 +28,7 @@ Exact = dict[sp.Symbol, sp.Expr]
 _SETTINGS, _DRAWS = 4, 200
 _VALUES, _CHAOS_VALUES = 61, 256
 _NARROW, _BLUR = 0.11, 1e-6
-_LONGEST_CYCLE = 8
+_LONGEST_CYCLE, _DEEPEST = 8, 1e-12
 
 
 def _named(kind: str) -> str:
@@ -185,9 +185,11 @@ class Along:
         if (ends := self._ends(exact)) is None:
             return False
         kind, name, size = self.statement.kind, self.parameter.name, max(map(abs, ends)) or 1.0
-        low, high = ends[0] - _BLUR * size, ends[1] + _BLUR * size
+        low, high = (end + side * _BLUR * (abs(end) or size) for end, side in zip(ends, (-1, 1), strict=True))
         bounded = self.spec.domains[self.parameter] != "real"
-        points = self._points(exact, (max(low, size / 1000) / 2 if bounded else low - size, high + size))
+        points = self._points(
+            exact, (max(ends[0], _DEEPEST * size) / 2 if bounded else low - size, high + size)
+        )
         within = [point for point in points if low <= point.value <= high]
         # With no subject, a claim about a map may mean any of its cycles.
         cyclic = self.spec.discrete and self.place.subject is None
@@ -217,7 +219,7 @@ class Along:
                 "If an equilibrium is meant, name it."
             )
         elif (
-            high - low <= _NARROW * max(size, 1)
+            (self.statement.sharp or high - low <= _NARROW * size)
             and (census := next(sides)) is not None
             and census == next(sides)
         ):

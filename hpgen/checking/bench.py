@@ -86,7 +86,7 @@ class Bench:
         return Rests(rows[fresh], found[fresh], errors[fresh])
 
     def spectrum(self, state: Floats, values: Floats) -> np.ndarray:
-        matrices = self.field.lag_jacobians(state[None], values[None])[0]
+        matrices = self.field.linearised(state[None], values[None])[0]
         with suppress(InputError, np.linalg.LinAlgError):
             if np.isfinite(matrices).all():
                 return eigenvalues(
@@ -99,7 +99,7 @@ class Bench:
         size: Callable[[np.ndarray], Floats] = np.abs if self.model.discrete else np.real
         if self.model.lags:
             return size(np.array([self.spectrum(*case)[0] for case in zip(states, values, strict=True)]))
-        matrices = self.field.lag_jacobians(states, values)[:, 0]
+        matrices = self.field.linearised(states, values)[:, 0]
         finite = np.isfinite(matrices.sum(axis=(1, 2)))
         found = size(np.linalg.eigvals(np.where(finite[:, None, None], matrices, 0))).max(axis=1)
         return np.where(finite, found, np.nan)

@@ -160,17 +160,18 @@ class _Inquiry:
             self.confirmations += 1
             for candidate in {r.tobytes(): r for r in (plainest(trials, row), row)}.values():
                 outcome = trials(candidate[None], True)
+                clear = outcome.threat[0] > trials.clear_threat
                 if outcome.threat[0] > 0 and self._confirmed(
-                    item, trials.space, candidate, outcome.states[0], outcome.threat[0]
+                    item, trials.space, candidate, outcome.states[0], clear
                 ):
                     return True
         return False
 
-    def _confirmed(self, item: Implication, space: Space, row: Floats, near: Floats, threat: float) -> bool:
+    def _confirmed(self, item: Implication, space: Space, row: Floats, near: Floats, clear: bool) -> bool:
         exact, found, names = space.exact(row), self.found, self.bench.model.variable_names
         witness = confirmed(self.bench, item, exact, near)
         if isinstance(witness, bool):
-            if witness and threat > 1e-6 and not found.suspect:
+            if witness and clear and not found.suspect:
                 found.params = self.bench.params(exact)
                 found.suspect = f"{where(self.spec, found.params)}, it seems false, but high precision "
                 found.suspect += "cannot confirm that."

@@ -81,7 +81,7 @@ class Orbits:
     def _recovering(self, states: Floats, values: Floats, sizes: Floats) -> np.ndarray:
         """Whether a density is tiny, or has underflowed, where it would grow again."""
         last = states[:, -_WINDOW:]
-        slopes = self.bench.field.lag_jacobians(
+        slopes = self.bench.field.linearised(
             last.reshape(-1, last.shape[2]), np.repeat(values, _WINDOW, axis=0)
         )
         own = np.diagonal(slopes.sum(axis=1), axis1=1, axis2=2).reshape(last.shape)

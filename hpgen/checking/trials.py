@@ -59,6 +59,11 @@ class Trials:
         """Whether each trial takes a call of its own."""
         return self.needs_variances or bool(self.spec.lags and DOMINANT in self.item.symbols)
 
+    @property
+    def clear_threat(self) -> float:
+        """A greater one is no rounding. A margin counts in its errors, and a variance's are large."""
+        return 1e-3 * np.finfo(float).eps / _VARIANCE_ERROR if self.needs_variances else 1e-6
+
     def _margins(self, columns: dict[sp.Symbol, Floats], rows: np.ndarray) -> Margins:
         return Margins({s: (v[rows], 2e-16 * abs(v[rows])) for s, v in columns.items()}, len(rows))
 

@@ -8,6 +8,7 @@ from hpgen.derive.calculus import diffusion
 from hpgen.derive.trees import by_name, symbols_of
 from hpgen.runtime.description import Description, Entry
 from hpgen.spec import TIME, Quantity, Spec
+from hpgen.spec.branches import Branching
 from hpgen.spec.notation import name_latex
 from hpgen.text import one_line
 
@@ -34,6 +35,7 @@ def describe(spec: Spec) -> Description:
         title=one_line(spec.title),
         discrete=spec.discrete,
         forced=any(TIME in symbols_of(equation) for equation in spec.equations),
+        piecewise=any(equation.has(Branching) for equation in spec.equations),
         variables=tuple(
             entry(variable, variable.initial.xreplace(spec.defaults)) for variable in spec.variables
         ),

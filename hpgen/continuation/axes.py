@@ -11,7 +11,7 @@ from hpgen.errors import InputError, suggest
 from hpgen.runtime.arguments import Floats, floats
 from hpgen.runtime.description import Description
 
-_WIDE = 500
+_WIDE, _BELOW_USUAL = 500, 100
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,8 @@ class Axis:
     column: int
     low: float
     high: float
+    knee: float = 0.0
+    """If it is not 0, the scale is linear up to this size and logarithmic beyond."""
 
     @classmethod
     def checked(cls, model: Description, name: Any, span: Any) -> "Axis":
@@ -34,24 +36,40 @@ class Axis:
         ends = floats(f"the range of {name}", span)
         if ends.shape != (2,) or not ends[0] < ends[1]:
             raise InputError(f"the range of {name} must be (low, high), the smaller number first")
-        return cls(own, names.index(own), float(ends[0]), float(ends[1]))
+        usual = abs(model.parameters[names.index(own)].default)
+        wide = ends[0] <= 0 <= ends[1] and abs(ends).max() > _WIDE * usual
+        return cls(own, names.index(own), float(ends[0]), float(ends[1]), wide * usual / _BELOW_USUAL)
 
     @property
     def logarithmic(self) -> bool:
         return 0 < _WIDE * self.low < self.high
 
+    @property
+    def _bent_ends(self) -> tuple[float, float]:
+        return math.asinh(self.low / self.knee), math.asinh(self.high / self.knee)
+
     def value(self, unit: Any) -> Floats:
+        if self.knee:
+            first, last = self._bent_ends
+            inner = self.knee * np.sinh(first * (1 - unit) + last * unit)
+            return np.where(unit == 0, self.low, np.where(unit == 1, self.high, inner))
         if self.logarithmic:
             return self.low ** (1 - unit) * self.high**unit
         return self.low * (1 - unit) + self.high * unit
 
     def unit(self, value: float) -> float:
+        if self.knee:
+            first, last = self._bent_ends
+            return (math.asinh(value / self.knee) - first) / (last - first)
         if self.logarithmic:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value - self.low) / (self.high - self.low)
 
     def rate(self, value: Any) -> Any:
         """Of the value, by the coordinate."""
+        if self.knee:
+            first, last = self._bent_ends
+            return np.hypot(value, self.knee) * (last - first)
         return value * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
 
     def nudge(self, value: Floats) -> Floats:

@@ -14,7 +14,7 @@ from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.endings import ending
 from hpgen.continuation.exploration import STARTS, Exploration, Followed
 from hpgen.continuation.points import described, leading_phase
-from hpgen.continuation.tracing import TOO_LONG
+from hpgen.continuation.tracing import STUCK, TOO_LONG
 from hpgen.errors import InputError
 from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.runtime.arguments import Values, named, whole_number
@@ -77,6 +77,11 @@ def gaps_of(found: Exploration) -> list[str]:
         gaps.append(f"the {what} with {', '.join(names)} are not isolated, so they were not followed")
     if any(TOO_LONG in branch.spectra.ends for branch in found.branches):
         gaps.append("a branch is too long to follow: bound its variables with a box")
+    for branch in found.branches:
+        for side in (side for side in (0, -1) if branch.spectra.ends[side] == STUCK):
+            (axis,), values = cycles.axes, branch.face.located([branch.spectra.nodes[side]])[1]
+            place = f"{axis.name} = {values[0, axis.column]:.4g}"
+            gaps.append(f"a branch of {what} ends at {place}, where the model may jump or be undefined")
     if not found.exhausted:
         gaps.append(f"there are more branches of {what} than the {len(found.branches)} that were followed")
     if not all(branch.spectra.resolved for branch in found.branches):
@@ -156,7 +161,7 @@ def _branch(item: Followed) -> Branch:
     table = np.r_[spectra.table, np.full((len(marks), spectra.table.shape[1]), np.nan)]
     for row, (_, _, eigenvalues) in zip(table[len(spectra.nodes) :], marks, strict=True):
         row[: len(eigenvalues)] = eigenvalues[: len(row)]
-    stable = np.r_[spectra.signs[:, 0] < 0, np.zeros(len(marks), bool)][order]
+    stable = np.r_[spectra.stable(), np.zeros(len(marks), bool)][order]
     values, ends = values[:, cycles.axes[0].column], []
     for side in (0, -1):
         reason, states[side], (values[side],) = ending(face, spectra.nodes[side], spectra.ends[side], side)

@@ -151,12 +151,26 @@ class Spectra:
                 brackets += [(first, last, 0.0)] * bool(signs[first] * signs[last] < 0)
             elif last - first == 2:
                 end = 0 if first < 0 else len(signs) - 1
-                brackets += [(end, end, 0.0)] * (self.ends[end > 0] == RANGE_ENDS)
+                meets = self.ends[end > 0] == RANGE_ENDS and not self._fades(rank, end, abs(end - 1))
+                brackets += [(end, end, 0.0)] * meets
             elif last - first > 2:
                 for k, step in inner:
                     level = signs[k] * _NEUTRAL * self.scales[k]
                     brackets += [(min(k, k + step), max(k, k + step), level)] * bool(np.isfinite(level))
         return brackets
+
+    def _fades(self, rank: int, end: int, neighbour: int) -> bool:
+        """Whether the eigenvalue comes to the border with no slope, as on a branch that runs to infinity."""
+        slope = abs(self.margins[neighbour, rank]) / distance(self.nodes[end], self.nodes[neighbour])
+        return bool(slope < 1e-6 * self.scales[end])
+
+    def stable(self) -> np.ndarray:
+        """At each node. An eigenvalue that fades into the border stays on its side."""
+        found, leading = self.signs[:, 0] < 0, self.margins[:, 0]
+        for order in (range(len(found)), range(len(found) - 1, -1, -1)):
+            for last, k in pairwise(order):
+                found[k] |= found[last] and leading[k] < 1e-3 * leading[last]
+        return found
 
     def _node(self, place: float) -> Node:
         k = min(int(place), len(self.nodes) - 2)

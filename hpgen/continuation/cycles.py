@@ -13,8 +13,6 @@ from hpgen.analysis.stability import dominant_first, eigenvalues, enlarged
 from hpgen.continuation.axes import Axis
 from hpgen.runtime.arguments import Floats
 
-_JUST_ABOVE_ZERO = 1e-300
-
 
 class Cycles:
     def __init__(self, field: Field, axes: Sequence[Axis], period: int) -> None:
@@ -73,11 +71,8 @@ class Cycles:
 
     def linearised(self, states: Floats, values: Floats) -> Floats:
         """As `matrices`, but from within the domain, where max(x, 0) has no kink."""
-        own, on_edge = self.matrices(states, values), (states == 0) & ~self.real[: self.count]
-        if not on_edge.any():
-            return own
-        inside = self.matrices(np.where(on_edge, _JUST_ABOVE_ZERO, states), values)
-        return np.where(np.isfinite(own) & (abs(inside - own) > 1e-2 * (abs(own) + 1)), inside, own)
+        found = self.field.linearised(**self._spread(states, values))
+        return found.reshape(*states.shape[:2], *found.shape[1:])
 
     def monodromy(self, matrices: Floats, used: np.ndarray | None = None) -> Floats:
         """The Jacobian of one turn of one cycle of a map, on the state and the past that is `used`."""

@@ -39,6 +39,15 @@ def differences(centre: Floats, above: Floats, below: Floats, step: Floats) -> F
     )
 
 
+def _keep_off_kinks(slopes: Floats, line: list[Floats], step: Floats) -> None:
+    """Takes one side where the other holds a kink. `line` has the values at 0, 1, -1, 2 and -2 steps."""
+    centre, above, below, higher, lower = line
+    bend = abs(above - 2 * centre + below)
+    for near, far, sign in ((above, higher, 1), (below, lower, -1)):
+        straight = (abs(far - 2 * near + centre) < 1e-2 * bend) & (bend > 1e-4 * abs(above - below))
+        np.copyto(slopes, sign * (near - centre) / step, where=straight)
+
+
 @dataclass(frozen=True, eq=False)
 class Face:
     cycles: Cycles
@@ -110,6 +119,13 @@ class Face:
         for k, axis in enumerate(cycles.axes):
             step = nudges[k] / axis.rate(values[:, axis.column])
             jacobian[:, :, size + k] = differences(residual, around[2 * k], around[2 * k + 1], step[:, None])
+            if cycles.field.model.piecewise:
+                line = [residual, around[2 * k], around[2 * k + 1]]
+                for side in (2, -2):
+                    further = values.copy()
+                    further[:, axis.column] += side * nudges[k]
+                    line.append(cycles.residual(states, further))
+                _keep_off_kinks(jacobian[:, :, size + k], line, step[:, None])
         diagonal = np.einsum("kii->ki", jacobian[:, :, :size])
         # The derivative of residual/x by log x, times x, has this further term.
         diagonal -= self.stretch * residual * self.dense

@@ -11,7 +11,7 @@ from hpgen.runtime.arguments import Floats
 RANGE_ENDS = "the range ends"
 CLOSED = "it closes on itself"
 SETTLED = "an unknown runs to a limit while the parameters stand still"
-_STUCK = "Newton's method fails, as where the model jumps or is undefined"
+STUCK = "Newton's method fails, as where the model jumps or is undefined"
 TOO_LONG = "it is too long to follow"
 
 _ACROSS = 1 / 80
@@ -219,7 +219,7 @@ class _Walk:
         units = self.system.units
         if not self.obstacle and abs(last.tangent[units]).max() < 1e-5 and distance(last, self.nodes[0]) > 1:
             return SETTLED
-        return RANGE_ENDS if abs(last.point[units] - 0.5).max() > 0.5 - 1e-6 else self.obstacle or _STUCK
+        return RANGE_ENDS if abs(last.point[units] - 0.5).max() > 0.5 - 1e-6 else self.obstacle or STUCK
 
     def _passes_the_start(self, last: Node, node: Node) -> bool:
         start = self.nodes[0]

@@ -23,6 +23,8 @@ class Description:
     discrete: bool
     forced: bool
     """Whether time stands in the equations."""
+    piecewise: bool
+    """Whether they hold where, abs, min or max."""
     variables: tuple[Entry, ...]
     parameters: tuple[Entry, ...]
     lags: tuple[str, ...]

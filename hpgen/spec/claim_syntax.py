@@ -278,4 +278,4 @@ class Sentence(Parser):
         # A decimal is as exact as its last digit.
         rounded = digits.kind == "number" and "." in digits.text
         slack = sp.Rational(10) ** int(Decimal(digits.text).as_tuple().exponent) / 2 if rounded else 0
-        return replace(statement, values=(value - slack, value + slack))
+        return replace(statement, values=(value - slack, value + slack), sharp=True)

@@ -92,6 +92,8 @@ class Statement:
     parameter: str = ""
     stable: bool = False
     """The point that orbits converge to is said to be stable too."""
+    sharp: bool = False
+    """A bifurcation is said to lie at one value, and not on a stretch."""
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@
 #ifndef HP_BLOCK
 #define HP_BLOCK 4
 #endif
+#define HP_MODEL_FORCED 0
 #define HP_MODEL_DELAYS 0
 #define HP_MODEL_DELAYED 0
 

@@ -67,12 +67,27 @@ HP_CALLED int hp_observe(hp_observer *observer, hp_block *block, int n, int held
     return 0;
 }
 
+/* Whether the last states span all that the orbit still visits. Within one season of a forcing they do not. */
+HP_INLINE hp_mask hp_lasts(const hp_observer *observer, int u, const hp_vec per_size[])
+{
+    hp_vec beyond[2] = {{0}};
+    EACH_VARIABLE {
+        hp_vec low = hp_all(INFINITY), high = hp_all(-INFINITY);
+        hp_envelop(observer->events[u][i], 0, HP_EVENTS, &low, &high);
+        for (int half = 0; half < 2; half++) {
+            const hp_vec own = hp_not_below(observer->high[u][i][half] - high, low - observer->low[u][i][half]);
+            beyond[half] = hp_not_below(beyond[half], own * per_size[i]);
+        }
+    }
+    return hp_at_most(beyond[1], 0.5 * beyond[0] + 1e-7);
+}
+
 /* The orbit is about gap/(1 - multiplier) from its cycle. The period is the shortest whose gap that distance can
  * explain, so that a fixed point which is approached from alternate sides is no 2-cycle. */
 HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block, int u, hp_vec out[2])
 {
     const hpgen_run *run = block->run;
-    hp_vec gaps[HP_LONGEST], per_size[HPGEN_VARIABLES], late, distance = hp_all(INFINITY), multiplier = hp_all(1);
+    hp_vec gaps[HP_LONGEST], per_size[HPGEN_VARIABLES], late, distance = hp_all(INFINITY), least = distance, multiplier = hp_all(1);
     hp_load(&late, run->gathered + 2, 3, 1, block->first + u * HP_WIDTH, run->points);
     const hp_vec decay = hp_exp_call(late + 6.0 / (run->steps - run->transient));
     EACH_VARIABLE per_size[i] = 1 / (hp_not_below(hp_abs(observer->low[u][i][1]), hp_abs(observer->high[u][i][1])) + 1e-4 * run->settings[i]);
@@ -86,10 +101,14 @@ HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block,
         }
         gaps[p - 1] = gap = hp_if_nan(gap, hp_all(INFINITY)), multiplier *= decay;
         distance = hp_not_above(distance, gap / hp_if_nan(hp_not_below(hp_all(1e-7), 1 - multiplier), hp_all(1e-7)));
-        if (p <= 4) out[1] = hp_not_above(out[1], gap);
+        least = hp_not_above(least, gap);
+        if (p <= 4) out[1] = least;
     }
-    for (int p = HP_LONGEST; p; p--)
-        out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * distance + 1e-10) & hp_less(distance, hp_all(1e-3)), hp_all(p), out[0]);
+    /* A gap that the contraction would have closed by now belongs to a longer cycle, or to the forcing. */
+    const hp_vec left = 1e4 * hp_exp_call(late * (0.5 * (run->steps - run->transient)));
+    hp_mask repeats = hp_less(distance, hp_all(1e-3)) & ~hp_less(left + 1e-9, least);
+    if (HP_MODEL_FORCED) repeats &= hp_lasts(observer, u, per_size);
+    for (int p = HP_LONGEST; p; p--) out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * distance + 1e-10) & repeats, hp_all(p), out[0]);
 }
 
 /* The period of one variable's maxima, or 0. `*misfit` gets how far the short periods are from fitting. */
