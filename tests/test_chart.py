@@ -141,3 +141,30 @@ def test_rest_within_one_season_is_no_fixed_point():
     equation = "N*exp(r*(1 - N/where(sin(2*pi*t/w) > 0, 1, 2)))"
     found = a_map({"N": 0.5}, {"N": equation}, {"r": 1, "w": 1}).chart({"r": [1, 2.2], "w": [365, 700]})
     assert set(found.regime.ravel()) == {"undecided"}
+
+
+def test_a_deep_trough_is_no_rest():
+    """Ricker's map has no stable fixed point past r = 2, nor with a lag d past r = 2 cos(d pi/(2d + 1))."""
+    ricker = a_map({"x": 0.3}, {"x": "x*exp(r*(1 - x(t - d)))"}, {"r": 1, "d": 1})
+    r, d = np.linspace(0.1, 7, 400), np.arange(7)
+    chart = ricker.chart({"r": r, "d": d})
+    stable = r[:, None] < 2 * np.cos(d * np.pi / (2 * d + 1))
+    assert not (chart.regime == "fixed point")[~stable].any()
+    assert (chart.regime == "fixed point")[stable].mean() > 0.9
+
+
+def test_a_period_of_outbreaks_holds_for_the_whole_orbit():
+    ricker = a_map({"x": 0.3}, {"x": "x*exp(r*(1 - x/K))"}, {"r": 1, "K": 1})
+    r = np.linspace(4, 7, 3000)
+    periods = ricker.chart({"r": r, "K": [1]}).period[:, 0]
+    assert periods.any()
+    orbits = ricker.simulate(2000, params={"r": r[periods > 0]})["x"]
+    for orbit, period in zip(orbits, periods[periods > 0], strict=True):
+        np.testing.assert_allclose(orbit[-period:], orbit[-2 * period : -period], rtol=0.02)
+
+
+def test_a_plateau_that_a_lag_ends_is_no_rest():
+    """The relay holds each level for d + 1 generations."""
+    relay = a_map({"x": 0.3}, {"x": "where(x(t - d) < 1, 2, low)"}, {"low": 0.2, "d": 1})
+    found = line(relay, "d", [3, 12, 25, 31, 40], "low")
+    assert found == [("periodic", 8), ("periodic", 26), ("periodic", 52), ("periodic", 64), ("undecided", 0)]

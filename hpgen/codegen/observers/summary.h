@@ -8,7 +8,8 @@
 
 #define HP_LONGEST 64 /* period that is looked for */
 #define HP_CONFIRMED 8
-#define HP_EVENTS (HP_LONGEST + HP_CONFIRMED)
+#define HP_SELF_CONTAINED (!HP_MODEL_FORCED && !HP_MODEL_DELAYS)
+#define HP_EVENTS (2 * HP_LONGEST)
 
 typedef struct {
     hp_vec low[HP_BLOCK][HPGEN_VARIABLES][2], high[HP_BLOCK][HPGEN_VARIABLES][2];
@@ -67,48 +68,60 @@ HP_CALLED int hp_observe(hp_observer *observer, hp_block *block, int n, int held
     return 0;
 }
 
-/* Whether the last states span all that the orbit still visits. Within one season of a forcing they do not. */
-HP_INLINE hp_mask hp_lasts(const hp_observer *observer, int u, const hp_vec per_size[])
+/* How far the orbit is from repeating after p steps, over a whole period. */
+HP_INLINE hp_vec hp_gap(const hp_vec events[], int p)
 {
-    hp_vec beyond[2] = {{0}};
-    EACH_VARIABLE {
-        hp_vec low = hp_all(INFINITY), high = hp_all(-INFINITY);
-        hp_envelop(observer->events[u][i], 0, HP_EVENTS, &low, &high);
-        for (int half = 0; half < 2; half++) {
-            const hp_vec own = hp_not_below(observer->high[u][i][half] - high, low - observer->low[u][i][half]);
-            beyond[half] = hp_not_below(beyond[half], own * per_size[i]);
-        }
-    }
-    return hp_at_most(beyond[1], 0.5 * beyond[0] + 1e-7);
+    hp_vec gaps[2] = {{0}};
+    for (int k = 0; k < HP_CONFIRMED || k < p; k += 2)
+        HP_UNROLL for (int j = 0; j < 2; j++) gaps[j] = hp_not_below(gaps[j], hp_abs(events[k + j] - events[k + j + p]));
+    return hp_not_below(gaps[0], gaps[1]);
 }
 
 /* The orbit is about gap/(1 - multiplier) from its cycle. The period is the shortest whose gap that distance can
- * explain, so that a fixed point which is approached from alternate sides is no 2-cycle. */
+ * explain, so that a fixed point which is approached from alternate sides is no 2-cycle.
+ *
+ * The last states repeat also in a deep trough, on a plateau that a lag will end, and within one season. So a cycle
+ * must span all that the orbit has lately visited, unless it returns exactly and there is no clock or memory. */
 HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block, int u, hp_vec out[2])
 {
     const hpgen_run *run = block->run;
-    hp_vec gaps[HP_LONGEST], per_size[HPGEN_VARIABLES], late, distance = hp_all(INFINITY), least = distance, multiplier = hp_all(1);
+    hp_vec per_size[HPGEN_VARIABLES], low[HPGEN_VARIABLES], high[HPGEN_VARIABLES];
+    hp_vec gaps[HP_LONGEST], late, distance = hp_all(INFINITY), least = distance, multiplier = hp_all(1);
     hp_load(&late, run->gathered + 2, 3, 1, block->first + u * HP_WIDTH, run->points);
     const hp_vec decay = hp_exp_call(late + 6.0 / (run->steps - run->transient));
-    EACH_VARIABLE per_size[i] = 1 / (hp_not_below(hp_abs(observer->low[u][i][1]), hp_abs(observer->high[u][i][1])) + 1e-4 * run->settings[i]);
+    EACH_VARIABLE {
+        per_size[i] = 1 / (hp_not_below(hp_abs(observer->low[u][i][1]), hp_abs(observer->high[u][i][1])) + 1e-4 * run->settings[i]);
+        low[i] = high[i] = observer->events[u][i][0];
+    }
     out[0] = hp_all(0), out[1] = hp_all(INFINITY);
-    for (int p = 1; p <= HP_LONGEST; p++) {
-        hp_vec gap = {0};
+    int p = 0;
+    for (hp_mask open = hp_less(hp_all(0), least); p < HP_LONGEST && hp_any(open); open = hp_less(hp_all(1e-11), least)) {
+        hp_vec gap = {0}, beyond[2] = {{0}};
+        hp_mask strays = {0};
+        p++, multiplier *= decay;
         EACH_VARIABLE {
-            hp_vec own = {0};
-            HP_UNROLL for (int k = 0; k < HP_CONFIRMED; k++) own = hp_not_below(own, hp_abs(observer->events[u][i][k] - observer->events[u][i][k + p]));
+            const hp_vec *events = observer->events[u][i], own = hp_gap(events, p);
+            hp_vec outside;
+            low[i] = hp_not_above(low[i], events[p - 1]), high[i] = hp_not_below(high[i], events[p - 1]);
+            for (int half = 0; half < 2; half++) {
+                outside = hp_not_below(observer->high[u][i][half] - high[i], low[i] - observer->low[u][i][half]) * per_size[i];
+                beyond[half] = hp_not_below(beyond[half], outside);
+            }
+            const double exact = HP_SELF_CONTAINED ? 1e-9 : 0;
+            strays |= hp_less(hp_all(0.05), outside) & ~hp_less(own, exact * hp_not_below(high[i], -low[i]));
             gap = hp_not_below(gap, own * per_size[i]);
         }
-        gaps[p - 1] = gap = hp_if_nan(gap, hp_all(INFINITY)), multiplier *= decay;
+        gap = hp_select(strays, hp_all(INFINITY), hp_if_nan(gap, hp_all(INFINITY)));
+        if (p <= 4) out[1] = hp_select(open, hp_not_above(out[1], gap), out[1]);
+        if (!HP_SELF_CONTAINED) open &= hp_at_most(beyond[1], 0.5 * beyond[0] + 1e-7);
+        gaps[p - 1] = gap = hp_select(open, gap, hp_all(INFINITY));
         distance = hp_not_above(distance, gap / hp_if_nan(hp_not_below(hp_all(1e-7), 1 - multiplier), hp_all(1e-7)));
         least = hp_not_above(least, gap);
-        if (p <= 4) out[1] = least;
     }
     /* A gap that the contraction would have closed by now belongs to a longer cycle, or to the forcing. */
     const hp_vec left = 1e4 * hp_exp_call(late * (0.5 * (run->steps - run->transient)));
-    hp_mask repeats = hp_less(distance, hp_all(1e-3)) & ~hp_less(left + 1e-9, least);
-    if (HP_MODEL_FORCED) repeats &= hp_lasts(observer, u, per_size);
-    for (int p = HP_LONGEST; p; p--) out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * distance + 1e-10) & repeats, hp_all(p), out[0]);
+    const hp_mask repeats = hp_less(distance, hp_all(1e-3)) & ~hp_less(left + 1e-9, least);
+    for (; p; p--) out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * distance + 1e-10) & repeats, hp_all(p), out[0]);
 }
 
 /* The period of one variable's maxima, or 0. `*misfit` gets how far the short periods are from fitting. */
