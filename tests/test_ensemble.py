@@ -39,7 +39,7 @@ def test_the_same_as_numpy_on_the_stored_paths(paths):
     close(found.stationary.covariance[1], products.mean(axis=0) + np.cov(means.T) / paths)
     close(found.stationary.covariance_error[1], standard_error(products))
 
-    below = run["y"] < 0.95
+    below = run["y"] <= 0.95
     np.testing.assert_array_equal(
         found.passage["y"].times, np.where(below.any(axis=-1), run.t[below.argmax(axis=-1)], np.nan)
     )
@@ -86,6 +86,13 @@ def test_first_passage_of_brownian_motion():
     assert abs(fall.probability - exact[1]) < 4 * fall.probability_error
     np.testing.assert_allclose(fall.probability_by([0.5, 2]), exact, atol=0.01)
     assert fall.mean_time == pytest.approx(np.nanmean(fall.times))
+
+
+def test_an_absorbed_path_has_fallen_to_0():
+    walk = a_flow({"x": 1}, {"x": "xi"}, noise=["xi"])
+    found = walk.ensemble(2, dt=0.001, paths=10_000, threshold={"x": 0}, boundary="absorb", seed=1)
+    exact = 2 * stats.norm.sf((1 + 0.5826 * 0.001**0.5) / 2**0.5)
+    assert abs(found.passage["x"].probability - exact) < 4 * found.passage["x"].probability_error
 
 
 def test_the_same_bits_on_any_number_of_threads():

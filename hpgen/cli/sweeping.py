@@ -126,7 +126,8 @@ def ensemble(
     settings: options.Settings = None,
     transient: Transient = None,
     threshold: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=LEVEL", help="Time the falls below it. Repeatable.")
+        list[str] | None,
+        typer.Option(metavar="NAME=LEVEL", help="Time the falls to or below it. Repeatable."),
     ] = None,
     every: Annotated[int | None, typer.Option(help="Report one step in so many.")] = None,
     dt: options.Dt = None,

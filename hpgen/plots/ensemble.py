@@ -38,7 +38,7 @@ def plot_ensemble(result: Ensemble, path: FilePath | None) -> Figure:
             if fall := result.passage.get(name):
                 share = fall.probability if swept else fall.probability_by(result.t)
                 curves.append((share, np.sqrt(share * (1 - share) / result.paths)))
-                labels.append(f"{labels[0]} < {fall.threshold:g}")
+                labels.append(f"{labels[0]} ≤ {fall.threshold:g}")
             for axes, (value, error), text in zip(panels, curves, labels, strict=False):
                 _draw(axes, across, value.ravel(), 2 * error.ravel(), COLOURS[k % 7], text)
         for axes, text in zip(

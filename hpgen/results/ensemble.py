@@ -57,7 +57,7 @@ class Moments(Record):
 
 @dataclass(frozen=True, eq=False)
 class Passage(Record):
-    """When each path first lay below a threshold: `times` is shaped (*batch, paths), with NaN for never."""
+    """When each path first lay at or below a threshold: `times` is shaped (*batch, paths), NaN for never."""
 
     threshold: float
     times: Floats
@@ -153,8 +153,8 @@ class Ensemble(Result):
     def _summary(self) -> dict[str, tuple[Floats, Floats]]:
         found = self.stationary._pairs()
         for name, fall in self.passage.items():
-            found[f"probability({name} < {fall.threshold:g})"] = fall.probability, fall.probability_error
-            found[f"time({name} < {fall.threshold:g})"] = fall.mean_time, fall.mean_time_error
+            found[f"probability({name} <= {fall.threshold:g})"] = fall.probability, fall.probability_error
+            found[f"time({name} <= {fall.threshold:g})"] = fall.mean_time, fall.mean_time_error
         return found
 
     def _show(self, print_table: Callable[..., None]) -> None:
@@ -188,7 +188,7 @@ class Ensemble(Result):
                     f"{prefix}{name} error": (own, np.asarray(error)),
                 }
         for name, fall in self.passage.items():
-            data[f"probability({name} < {fall.threshold:g})"] = timed, fall.probability_by(self.t)
+            data[f"probability({name} <= {fall.threshold:g})"] = timed, fall.probability_by(self.t)
         settings: dict[str, Any] = {
             "model": self.model.name,
             "paths": self.paths,

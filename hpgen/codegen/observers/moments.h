@@ -68,11 +68,11 @@ HP_INLINE void hp_add_stationary(hp_observer *observer, const hp_block *block, i
 HP_INLINE void hp_note_falls(hp_observer *observer, const hp_block *block, int u, int i, int held)
 {
     hp_mask below = {0};
-    for (int k = 0; k < held; k++) below |= hp_less(block->samples[u][i][k], observer->level[u][i]);
+    for (int k = 0; k < held; k++) below |= hp_at_most(block->samples[u][i][k], observer->level[u][i]);
     for (int k = 0; HP_RARELY(hp_any(below)) && k < held; k++) {
-        const hp_mask now = hp_less(block->samples[u][i][k], observer->level[u][i]);
+        const hp_mask now = hp_at_most(block->samples[u][i][k], observer->level[u][i]);
         observer->fell[u][i] = hp_select(now, hp_all(block->written + k), observer->fell[u][i]);
-        observer->level[u][i] = hp_select(now, hp_all(-INFINITY), observer->level[u][i]);
+        observer->level[u][i] = hp_select(now, hp_all(NAN), observer->level[u][i]);
     }
 }
 
