@@ -77,6 +77,15 @@ class Sources:
 
         return Description.from_json(self._piece("description", write))
 
+    def idle_noise(self) -> list[str]:
+        """The sources that are declared, and stand in no equation."""
+
+        def write() -> list[str]:
+            used = set().union(*(equation.free_symbols for equation in self.spec.equations))
+            return [source.name for source in self.spec.noise if source not in used]
+
+        return self._piece("idle noise", write)
+
     def c_files(self, units: tuple[str, ...]) -> dict[str, str]:
         """The headers and these units, by path within the generated package."""
         # A package's own text may be of an older hpgen, so it is never mixed with new text.

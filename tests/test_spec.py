@@ -50,6 +50,15 @@ def problems(tmp_path, text):
         ("exp(-P)", "P(t - 0.5)", 11, "whole generations"),
         ("exp(-P)", "P(t - H)", 11, "depends on H"),
         ("exp(-P)", "(P > 1)", 11, "where(condition, 1, 0)"),
+        ("exp(-P)", "log10(P)", 11, "write log(x)/log(10)"),
+        ("exp(-P)", "sinh(P)", 11, "(exp(x) - exp(-x))/2"),
+        ("exp(-P)", "atan(P)", 11, "no inverse"),
+        ("exp(-P)", "1 if P > 1 else 0", 11, "where(condition, a, b)"),
+        ("H/K", "H/2K", 10, "write /(2*K) if K goes with 2, or else /2*K"),
+        ("K: 10", "K: 1_000", 7, "write 1000"),
+        ("r: 2", r'r: {value: 2, latex: "\beta"}', 6, "single quotes"),
+        ("r: 2", r'r: {value: 2, latex: "\nu"}', 6, "single quotes"),
+        ("equations:", 'definitions:\n  f: {value: 1, latex: "\\theta"}\nequations:', 10, "single quotes"),
         ("r: 2", "r: 2,5", 6, "write 2.5"),
         ("r: 2", "r: {value: 2,5}", 6, "write 2.5"),
         ("r: 2", "r: -2", 6, "domain: real"),
@@ -87,6 +96,12 @@ def test_white_noise_must_enter_linearly(tmp_path):
 @pytest.mark.parametrize("text", ["", "just words", "- a\n- b", "\0\1\2", "a: &a [*a]"])
 def test_what_is_no_spec(tmp_path, text):
     assert problems(tmp_path, text)
+
+
+def test_noise_that_no_equation_uses_is_named_at_every_load():
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="no equation uses the noise xi2:"):
+            a_map({"x": 1, "y": 1}, {"x": "x/2 + xi1", "y": "y/2 + xi1"}, noise=["xi1", "xi2"])
 
 
 def test_a_missing_file():

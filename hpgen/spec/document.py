@@ -103,6 +103,12 @@ class Problems:
             letter if letter.isprintable() or letter == "\n" else " " for letter in entry.text
         ).strip()
 
+    def latex(self, entry: Entry | None) -> str:
+        if entry is not None and not entry.text.rstrip("\n").isprintable():
+            cause = "double quotes turn a backslash and its letter into a control character"
+            self.add(entry, cause, r"use single quotes, as in '\beta', or in Python r'\beta'")
+        return self.text(entry)
+
     def choice(self, entry: Entry | None, choices: Sequence[str], default: str) -> str:
         if entry is None:
             return default

@@ -114,7 +114,8 @@ class Formulas:
             if forms is None:
                 self.broken.add(name)
                 continue
-            about, latex = (self.problems.text(fields[name].get(key)) for key in ("about", "latex"))
+            about = self.problems.text(fields[name].get("about"))
+            latex = self.problems.latex(fields[name].get("latex"))
             formal = tuple(map(Argument, template.arguments))
             read.append(Definition(name, formal, about, latex, " ".join(body.text.split()), *forms))
         return tuple(read)

@@ -27,6 +27,28 @@ FUNCTIONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
 }
 _EXTREMES = {"min": Minimum, "max": Maximum}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E, "t": TIME}
+# These look like a function that we have, but mean something else.
+_WRITTEN_OUT = {
+    name: f"write {formula}"
+    for name, formula in {
+        "log10": "log(x)/log(10)",
+        "log2": "log(x)/log(2)",
+        "log1p": "log(1 + x)",
+        "expm1": "exp(x) - 1",
+        "exp2": "2^x",
+        "expit": "1/(1 + exp(-x))",
+        "logit": "log(x/(1 - x))",
+        "sinh": "(exp(x) - exp(-x))/2",
+        "cosh": "(exp(x) + exp(-x))/2",
+        "sign": "where(x > 0, 1, where(x < 0, -1, 0))",
+        "pow": "x^y",
+        "ifelse": "where(condition, a, b)",
+        "if": "where(condition, a, b)",
+    }.items()
+} | dict.fromkeys(
+    ("asin", "acos", "atan", "atanh", "arcsin", "arccos", "arctan", "arctanh"),
+    "there are no inverse trigonometric or hyperbolic functions",
+)
 _MAX_DIGITS = 1000
 _MAX_PARTS = 50_000
 _MAX_HEIGHT = 100
@@ -86,7 +108,9 @@ class Namespace:
         if name in _EXTREMES:
             return _count_fault(node, max(2, len(node.children)))
         known = [*FUNCTIONS, *_EXTREMES, "where", *(key for key in kinds if kinds[key] == "function")]
-        mend = suggest(name, known, f"define {name}(x) under definitions, or use {', '.join(known)}")
+        mend = _WRITTEN_OUT.get(name.lower()) or suggest(
+            name, known, f"define {name}(x) under definitions, or use {', '.join(known)}"
+        )
         return Fault(f"unknown function {name}", mend, node.offset)
 
     def _mend_name(self, name: str, kinds: Mapping[str, str]) -> str:

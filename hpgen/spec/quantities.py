@@ -59,7 +59,7 @@ def _common(entry: Entry, fields: dict[str, Entry], formulas: Formulas, domain: 
             fields.get("domain"), _DOMAINS, domain if "domain" not in fields else "real"
         ),
         "about": problems.text(fields.get("about")),
-        "latex": problems.text(fields.get("latex")),
+        "latex": problems.latex(fields.get("latex")),
         "range": _range(fields["range"], formulas) if "range" in fields else None,
     }
 

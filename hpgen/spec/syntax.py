@@ -182,8 +182,16 @@ class Parser:
             if before.kind == after.kind == "number":
                 return decimal_comma(before.text, after.text, token.offset)
             return Fault("a comma stands outside a function's arguments", "remove it", token.offset)
-        cause = f"missing * between {before.text} and {token.text}"
-        return Fault(cause, f"write {before.text}*{token.text}", token.offset)
+        if token.text == "if":
+            return Fault("a formula cannot hold if and else", "write where(condition, a, b)", token.offset)
+        if before.kind == "number" and re.fullmatch("_[0-9_]+", token.text):
+            typed = before.text + token.text
+            return Fault(f"{typed} is not a number", f"write {typed.replace('_', '')}", token.offset)
+        product, sign = f"{before.text}*{token.text}", self.tokens[max(self.position - 2, 0)].text
+        mend = f"write {product}"
+        if sign in ("/", "^", "**"):
+            mend = f"write {sign}({product}) if {token.text} goes with {before.text}, or else {sign}{product}"
+        return Fault(f"missing * between {before.text} and {token.text}", mend, token.offset)
 
 
 def decimal_comma(whole: str, fraction: str, offset: int = 0) -> Fault:

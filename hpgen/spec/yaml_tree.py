@@ -83,7 +83,7 @@ def _yaml_mend(error: MarkedYAMLError) -> str:
     if "mapping values" in complaint:
         return "check the indentation, and put text that holds a colon in quotes"
     if "flow" in complaint:
-        return "close each { and [, and put text that holds commas or brackets in quotes"
+        return "close each { and [, and put text that holds commas or brackets in single quotes"
     if "'`'" in complaint:
         return "remove the ``` lines around the spec"
     if "alias" in complaint:
