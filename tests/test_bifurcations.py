@@ -334,6 +334,8 @@ def test_saving_tables_and_plots(tmp_path):
     assert repr(hpgen.load_result(tmp_path / "found.npz")) == repr(found)
     table = found.to_pandas()
     assert table[table["kind"] == "flip"]["r"].tolist() == pytest.approx([3, 1 + 6**0.5, 1 + 6**0.5])
+    first = table[table["kind"] == "flip"].iloc[0]
+    assert (first["criticality"], first["speed"]) == ("supercritical", pytest.approx(1))  # |2 - r|
     assert found.to_xarray().sizes["row"] == len(table)
     diagram = logistic.orbit_diagram("r", np.linspace(2.5, 3.5, 50))
     (axes,) = found.plot(tmp_path / "found.png", over=diagram).axes

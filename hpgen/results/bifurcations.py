@@ -184,16 +184,16 @@ class Bifurcations(Result):
     def _table(self) -> Table:
         """A row for each state of each point of each branch, with the bifurcation if it is one."""
         names = (self.parameter, *self.model.variable_names)
-        ours = [
-            unused(name, names) for name in ("branch", "period", "phase", "stable", "kind", "coefficient")
-        ]
+        marks = {"kind": "", "coefficient": math.nan, "criticality": "", "speed": math.nan}
+        ours = [unused(name, names) for name in ("branch", "period", "phase", "stable", *marks)]
         parts = []
         for k, branch in enumerate(self.branches):
-            kinds, coefficients = np.full(len(branch.values), "", "U20"), np.full(len(branch.values), np.nan)
-            for point in (point for point in self.points if point.branch == k):
-                row = abs(branch.values - point.value).argmin()
-                kinds[row], coefficients[row] = point.kind, point.coefficient
-            along = branch.values, *branch.states.values(), branch.stable, kinds, coefficients
-            columns = (array.reshape(len(kinds), -1) for array in along)
+            rows = {int(abs(branch.values - p.value).argmin()): p for p in self.points if p.branch == k}
+            marked = (
+                np.array([getattr(rows.get(row), key, blank) for row in range(len(branch.values))])
+                for key, blank in marks.items()
+            )
+            along = branch.values, *branch.states.values(), branch.stable, *marked
+            columns = (array.reshape(len(branch.values), -1) for array in along)
             parts.append([k, branch.period, np.arange(branch.period), *columns])
         return stacked_table(self.model, [*ours[:3], *names, *ours[3:]], parts)
