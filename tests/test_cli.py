@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -20,6 +22,18 @@ def test_a_pipe_gets_csv():
     assert list(map(float, lines[-1].split(","))) == pytest.approx(
         [20, *REFERENCE["allee"]["orbit"]["state"].values()]
     )
+
+
+def test_a_closed_pipe_is_no_failure_of_the_run():
+    command = [sys.executable, "-m", "hpgen", "simulate", ALLEE, "--until", "100000"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        assert process.stdout.readline() == b"t,H,P\n"
+        process.stdout.close()
+        assert (process.wait(60), process.stderr.read()) == (141, b"")
+
+
+def test_one_name_for_both_axes():
+    assert "r is given for both axes" in cli("chart", ALLEE, "r=1:2:3", "r=2:3:3").stderr
 
 
 def test_sweeps_to_npz_and_a_plot(tmp_path):
@@ -60,6 +74,8 @@ def test_an_orbit_that_overflows_exits_with_1():
         (["--set", "r=1", "--set", "r=2"], "twice"),
         (["-o", "run.xls"], ".csv or .npz"),
         (["--plot", "run.doc"], ".png"),
+        (["--equilibria"], "add --plot"),
+        (["--equilibria", "--plot", "run.png", "--set", "r=1:2:3"], "--set r is a sweep"),
         (["--untill", "3"], "--until"),
     ],
 )

@@ -1,14 +1,16 @@
 """The command line: arguments in, text out."""
 
+import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from hpgen.cli import analysing, building, simulating, starting, sweeping, theory
-from hpgen.cli.output import BAD_INPUT, FAILED, complain
+from hpgen.cli.output import BAD_INPUT, FAILED, PIPE_CLOSED, complain
 from hpgen.errors import HpgenError, InputError
 from hpgen.version import __version__
 
@@ -50,6 +52,20 @@ def _options(
     pass
 
 
+def _run(arguments: Sequence[str] | None) -> None:
+    """A reader that stops early, as `head` does, must not look like a refuted claim."""
+    try:
+        app(arguments, prog_name="hpgen")
+    except SystemExit as stop:
+        with suppress(BrokenPipeError):
+            sys.stdout.flush()
+            if not isinstance(stop.__context__, BrokenPipeError):
+                raise
+        # Python flushes once more as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(PIPE_CLOSED)
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Exit status: 0 done, 1 a claim was refuted or a run failed, 2 bad input."""
     for stream in (sys.stdout, sys.stderr):
@@ -58,7 +74,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: complain(f"warning: {message}")
         try:
-            app(arguments, prog_name="hpgen")
+            _run(arguments)
         except MemoryError:
             complain("the memory ran out: ask for fewer points or steps at a time")
             sys.exit(FAILED)

@@ -14,7 +14,9 @@ from hpgen.spec_text import spec_text
 
 def build(
     specs: Annotated[list[Path], typer.Argument(help="YAML specs.", metavar="SPEC...", show_default=False)],
-    out: Annotated[Path, typer.Option(metavar="FOLDER", help="Where the packages go.")] = Path("generated"),
+    out: Annotated[Path, typer.Option("-o", "--out", metavar="FOLDER", help="Where the packages go.")] = Path(
+        "generated"
+    ),
     pdf: Annotated[bool, typer.Option("--pdf", help="Typeset the report too; this needs TeX.")] = False,
 ) -> None:
     """Write the package OUT/NAME of each spec: Python module, C source and report.tex."""

@@ -46,6 +46,7 @@ Dt = Annotated[
 Seed = Annotated[int | None, typer.Option(help="The seed of the noise; drawn and reported by default.")]
 Method = Annotated[str | None, typer.Option(help="rk4, euler, milstein, or a solver of scipy such as LSODA.")]
 Boundary = Annotated[str | None, typer.Option(help="absorb or reflect, for a variable that goes below 0.")]
+Every = Annotated[int, typer.Option(help="Keep one step in so many.")]
 Paths = Annotated[int | None, typer.Option(help="Paths of independent noise.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
@@ -86,6 +87,8 @@ def values(text: str, context: str) -> Floats:
 def axes(*items: str) -> dict[str, Floats | None]:
     """NAME=VALUES, or NAME alone for its range in the spec."""
     parts = [item.partition("=") for item in items]
+    if len({name.strip() for name, _, _ in parts}) < len(parts):
+        raise InputError(f"{parts[0][0].strip()} is given for both axes: name two different ones")
     return {name.strip(): np.atleast_1d(values(text, name)) if sign else None for name, sign, text in parts}
 
 
@@ -109,6 +112,11 @@ def assignments(option: str, items: list[str] | None, known: list[str]) -> dict[
             raise InputError(f"{option} gives {name} twice: keep one")
         found[name] = text
     return found
+
+
+def require_single(params: dict[str, Floats], reason: str) -> None:
+    if swept := [name for name, array in params.items() if array.ndim]:
+        raise InputError(f"--set {swept[0]} is a sweep, but {reason}: give one number")
 
 
 def box(model: Model, items: list[str] | None) -> dict[str, tuple[float, float]]:

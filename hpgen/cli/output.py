@@ -16,7 +16,7 @@ import numpy as np
 from hpgen.errors import InputError
 from hpgen.results.base import Result, result_suffix
 
-FAILED, BAD_INPUT = 1, 2
+FAILED, BAD_INPUT, PIPE_CLOSED = 1, 2, 141
 _END_ROWS = 10
 
 

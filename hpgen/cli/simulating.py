@@ -8,6 +8,7 @@ import typer
 from hpgen.cli import options
 from hpgen.cli.output import FAILED
 from hpgen.cli.session import Session
+from hpgen.errors import InputError
 
 
 def simulate(
@@ -15,7 +16,7 @@ def simulate(
     until: Annotated[float, typer.Option(help="The last time or generation.")] = 100,
     settings: options.Settings = None,
     dt: options.Dt = None,
-    every: Annotated[int, typer.Option(help="Keep one step in so many.")] = 1,
+    every: options.Every = 1,
     paths: options.Paths = None,
     seed: options.Seed = None,
     method: options.Method = None,
@@ -30,7 +31,11 @@ def simulate(
     as_json: options.Json = False,
 ) -> None:
     """Run the model from time 0. Exits with 1 if an orbit stops being finite."""
+    if equilibria and plot is None:
+        raise InputError("--equilibria marks them in the plot: add --plot FILE, or use `hpgen equilibria`")
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
+        if equilibria:
+            options.require_single(session.params, "--equilibria needs one set of parameters")
         marked = session.model.equilibria(params=session.params) if equilibria else ()
         stepping = {
             "dt": dt,
@@ -53,14 +58,19 @@ def portrait(
     until: Annotated[float, typer.Option(help="The last time or generation.")] = 100,
     settings: options.Settings = None,
     dt: options.Dt = None,
+    every: options.Every = 1,
+    paths: options.Paths = None,
     seed: options.Seed = None,
     method: options.Method = None,
+    boundary: options.Boundary = None,
     output: options.Output = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
     """Orbits in the plane of two variables, with the equilibria and the nullclines. Draw it with --plot."""
     with Session(spec, settings, None, None, output, plot, as_json) as session:
+        options.require_single(session.params, "a portrait has one set of parameters")
+        stepping = {"dt": dt, "seed": seed, "method": method, "boundary": boundary}
         session.send(
-            session.call("portrait", until, variables or None, dt=dt, seed=seed, method=method), seed
+            session.call("portrait", until, variables or None, every=every, paths=paths, **stepping), seed
         )

@@ -16,7 +16,8 @@ Near = Annotated[
         metavar="NAME=VALUE", help="A state near the equilibrium, if several are stable. Repeatable."
     ),
 ]
-_DIAGRAM_VALUES, _CHART_VALUES = 1100, 400
+_DIAGRAM_VALUES = 1100
+_MAP_CELLS, _FLOW_CELLS = 400, 128  # A flow's orbit takes 50 times as many steps.
 
 
 def bifurcations(
@@ -61,7 +62,8 @@ def bifurcations(
         gaps = found.gaps
     else:
         curves = model.bifurcation_curves(ranges, **given)
-        grid = {name: np.linspace(*span, _CHART_VALUES) for name, span in curves.ranges.items()}
+        cells = _MAP_CELLS if curves.model.discrete else _FLOW_CELLS
+        grid = {name: np.linspace(*span, cells) for name, span in curves.ranges.items()}
         destination.send(curves, over=model.chart(grid, params=params, initial=initial) if over else None)
         gaps = curves.gaps
     for gap in gaps:
