@@ -66,6 +66,32 @@ def test_a_time_series_marks_equilibria():
     assert [line.get_ydata()[0] for line in axes.lines[1:]] == pytest.approx([0, 0.1, 10, 7.22699096])
 
 
+def test_equilibria_of_another_run_are_not_marked_in_silence():
+    run = model("allee").simulate(9, params={"r": [1.25, 1.5]})
+    figure = run.plot(equilibria=model("allee").equilibria(params={"r": 1.5}, prove=False))
+    assert [text.get_text() for text in figure.legends[0].texts] == ["1.25", "1.5"]
+    with pytest.warns(UserWarning, match="those at r = 3,"):
+        run.plot(equilibria=model("allee").equilibria(params={"r": 3}, prove=False))
+    with pytest.raises(hpgen.InputError, match="must be those of allee"):
+        run.plot(equilibria=model("hyperparasitism").equilibria(prove=False))
+
+
+def test_a_span_in_the_place_of_values_is_pointed_out():
+    with pytest.warns(UserWarning, match=r"linspace\(1, 2, 200\)"):
+        assert model("allee").orbit_diagram("r", (1, 2)).values.tolist() == [1, 2]
+
+
+def test_a_change_of_the_defaults_is_refused_and_not_lost():
+    allee = model("allee")
+    with pytest.raises(TypeError, match="params="):
+        allee.parameters["r"] = 3
+    with pytest.raises(TypeError, match="initial="):
+        allee.initial.update(H=1)
+    for own in (allee.parameters.copy(), allee.parameters | {}, pickle.loads(pickle.dumps(allee.parameters))):
+        own["r"] = 3
+        assert allee.simulate(1, params=own).params["r"] == 3
+
+
 @pytest.fixture(scope="module")
 def client():
     settings = {

@@ -17,7 +17,7 @@ def single_parameters(kernels: Kernels, params: Values | None) -> dict[str, floa
     """Every parameter as one number, with the lags checked."""
     values = parameter_values(params, kernels.description)
     if swept := [name for name, array in values.items() if array.ndim]:
-        raise InputError(f"params[{swept[0]!r}] must be one number here: call once for each value")
+        raise InputError(f"{swept[0]} must be one number here: run once for each value")
     Batch(kernels, values, None, None).longest_lag()
     return {name: float(array) for name, array in values.items()}
 

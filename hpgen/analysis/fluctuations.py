@@ -15,11 +15,11 @@ from hpgen.analysis.stability import Spectrum, spectrum
 from hpgen.errors import InputError
 from hpgen.results.equilibria import Equilibrium, eigenvalue_text
 from hpgen.results.fluctuations import SpectralDensity, Variances
-from hpgen.runtime.arguments import Floats, Values, floats, named, state_values
+from hpgen.runtime.arguments import Floats, Values, named, state_values
 from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.status import warn
 from hpgen.spec import Spec
-from hpgen.sweeps.axes import axis
+from hpgen.sweeps.axes import axis, listed
 
 Place = Equilibrium | Mapping[str, float] | ArrayLike | None
 _FREQUENCIES, _VALUES = 512, 101
@@ -52,9 +52,10 @@ class Fluctuations:
         self, place: Place, frequencies: ArrayLike | None, params: Values | None
     ) -> SpectralDensity:
         rest = self._stable(place, params)
-        grid = self._usual_frequencies(rest) if frequencies is None else floats("frequencies", frequencies)
-        if (grid := np.atleast_1d(grid)).ndim > 1 or not grid.size:
-            raise InputError("frequencies must be a list of numbers, such as numpy.linspace(0, 2, 200)")
+        if frequencies is None:
+            grid = self._usual_frequencies(rest)
+        else:
+            grid = listed("frequencies", frequencies if np.iterable(frequencies) else [frequencies])
         state = dict(zip(self.model.variable_names, rest.state.tolist(), strict=True))
         return SpectralDensity(self.model, grid, self._system(rest).density(grid), state, rest.field.params)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from hpgen.calls.defaults import Defaults
 from hpgen.runtime.kernels import Kernels
 
 if TYPE_CHECKING:
@@ -52,12 +53,12 @@ class CoreCalls:
     @property
     def parameters(self) -> dict[str, float]:
         """The default of each parameter."""
-        return {entry.name: entry.default for entry in self._description.parameters}
+        return Defaults((entry.name, entry.default) for entry in self._description.parameters)
 
     @property
     def initial(self) -> dict[str, float]:
         """The default initial state."""
-        return {entry.name: entry.default for entry in self._description.variables}
+        return Defaults((entry.name, entry.default) for entry in self._description.variables)
 
     @property
     def lags(self) -> tuple[str, ...]:

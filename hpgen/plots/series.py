@@ -6,22 +6,26 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from hpgen.errors import InputError
 from hpgen.plots.style import COLOURS, FilePath, label, new_figure, swept_label, time_label
 from hpgen.results.equilibria import Equilibrium
 from hpgen.results.run import Run
+from hpgen.runtime.status import warn
 
 _MOST_ORBITS = 100
 _MOST_POINTS = 8000
 _MARKED = 120
 _MOST_PANELS = 6
+_MOST_NAMED = 6
 _LARGEST_DRAWN = 1e300
 
 
 def plot_series(run: Run, equilibria: list[Equilibrium], path: FilePath | None) -> Figure:
+    _check_equilibria(run, equilibria)
     variables, count = run.model.variables, run.status.size
     shown = np.unique(np.linspace(0, count - 1, min(count, _MOST_ORBITS)).astype(int))
     columns = 1 + (len(variables) > _MOST_PANELS)
@@ -47,7 +51,11 @@ def plot_series(run: Run, equilibria: list[Equilibrium], path: FilePath | None) 
             axes.set_visible(False)
         for axes in panels[-1]:
             axes.set_xlabel(time_label(run.model))
-        if scale is not None:
+        if scale is not None and len(values := np.unique(swept)) <= _MOST_NAMED:
+            lines = [Line2D([], [], color=COLOURS[k], label=f"{value:g}") for k, value in enumerate(values)]
+            title = swept_label(run.model, *_varying(run))
+            figure.legend(handles=lines, title=title, loc="outside right center", fontsize="small")
+        elif scale is not None:
             figure.colorbar(scale, ax=panels, label=swept_label(run.model, *_varying(run)))
         if len(shown) < count:
             panels[0, 0].set_title(f"{len(shown)} of {count:,} orbits", loc="right", fontsize="small")
@@ -62,6 +70,17 @@ def plot_series(run: Run, equilibria: list[Equilibrium], path: FilePath | None) 
     return figure
 
 
+def _check_equilibria(run: Run, equilibria: list[Equilibrium]) -> None:
+    for point in equilibria:
+        if not isinstance(point, Equilibrium) or set(point.state) != set(run.values):
+            raise InputError(f"equilibria must be those of {run.model.name}, not {point!r:.60}")
+        for name, value in point.params.items():
+            if name in run.params and not np.isclose(run.params[name], value, rtol=1e-12, atol=0).any():
+                cause = f"the equilibria are those at {name} = {value:g}, and the run is not"
+                warn(f"{cause}: use the same params", UserWarning)
+                return
+
+
 def _varying(run: Run) -> dict[str, np.ndarray]:
     return {name: array for name, array in (run.params | run.initial).items() if array.size > 1}
 
@@ -72,7 +91,10 @@ def _sweep(run: Run) -> tuple[np.ndarray, ScalarMappable | None]:
         return np.empty(0), None
     (values,) = varying.values()
     spread = np.broadcast_to(values[..., None] if run.paths else values, run.status.shape)
-    return spread, ScalarMappable(Normalize(values.min(), values.max()), colormaps["viridis"])
+    if len(distinct := np.unique(values)) > _MOST_NAMED:
+        return spread, ScalarMappable(Normalize(values.min(), values.max()), colormaps["viridis"])
+    steps = BoundaryNorm(np.r_[distinct, np.nextafter(distinct[-1], np.inf)], len(distinct))
+    return spread, ScalarMappable(steps, ListedColormap(COLOURS[: len(distinct)]))
 
 
 def draw_orbit(axes: Axes, run: Run, orbit: np.ndarray, colour: object, orbits: int) -> Line2D:

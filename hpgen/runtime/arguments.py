@@ -110,6 +110,8 @@ def state_values(label: str, state: Values | ArrayLike, description: Description
         if missing := [name for name in names if name not in values]:
             raise InputError(f"{label} gives no value for {', '.join(missing)}")
         return values
+    if hasattr(state, "state"):
+        raise InputError(f"{label} must be a mapping or an array: give its .state, and its .params as params")
     array = np.atleast_1d(floats(label, state))
     if array.shape[-1] != len(names):
         raise InputError(f"{label} has shape {array.shape}, but its last axis must hold {', '.join(names)}")

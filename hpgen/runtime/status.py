@@ -76,8 +76,8 @@ def warn_of_negatives(raw: np.ndarray) -> None:
         )
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, StatusWarning, stacklevel=_users_level())
+def warn(message: str, category: type[Warning] = StatusWarning) -> None:
+    warnings.warn(message, category, stacklevel=_users_level())
 
 
 def _users_level() -> int:

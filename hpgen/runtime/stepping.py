@@ -57,9 +57,7 @@ def _method(batch: Batch, method: str | None) -> str:
     silent = all(any(not batch.params[name].any() for name in names) for names in description.noise_switches)
     reason = description.methods.get(chosen)
     if chosen in ("rk4", *SCIPY_METHODS) and not silent:
-        reason = (
-            'it has no noise terms; use method="euler" or "milstein", or set the strength of the noise to 0'
-        )
+        reason = 'this method cannot add noise; use method="euler" or "milstein", or set its strength to 0'
     elif chosen in SCIPY_METHODS and description.lags:
         reason = 'scipy\'s solvers keep no past; use method="rk4" or "euler"'
     if reason:

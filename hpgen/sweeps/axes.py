@@ -9,6 +9,7 @@ import numpy as np
 from hpgen.errors import InputError, suggest
 from hpgen.runtime.arguments import Floats, Values, floats, named
 from hpgen.runtime.description import Description, Entry
+from hpgen.runtime.status import warn
 
 GRID = 256
 
@@ -23,10 +24,20 @@ def axis(model: Description, name: Any, values: Any, count: int) -> tuple[Entry,
         if entry.range is None:
             raise InputError(f"{name} has no `range` in the spec: give its values")
         return entry, np.linspace(*entry.range, count)
-    array = floats(f"the values of {name}", values)
+    return entry, listed(f"the values of {name}", values)
+
+
+def listed(label: str, values: Any) -> Floats:
+    array = floats(label, values)
     if array.ndim != 1 or not array.size:
-        raise InputError(f"the values of {name} must be a list of numbers, such as numpy.linspace(1, 4, 200)")
-    return entry, array
+        raise InputError(f"{label} must be a list of numbers, such as numpy.linspace(1, 4, 200)")
+    if isinstance(values, tuple) and len(values) == 2:
+        ends = f"{array[0]:g}, {array[1]:g}"
+        warn(
+            f"{label} are ({ends}) alone: write [{ends}] for these two, or numpy.linspace({ends}, 200)",
+            UserWarning,
+        )
+    return array
 
 
 def with_axes(
@@ -51,5 +62,5 @@ def plane(
     groups = with_axes(model, {first.name: across[:, None], second.name: up}, params, initial)
     for name, array in (groups[0] | groups[1]).items():
         if array.ndim and name not in (first.name, second.name):
-            raise InputError(f"{name} must be one number here: call once for each value")
+            raise InputError(f"{name} must be one number here: run once for each value")
     return {first.name: across, second.name: up}, *groups

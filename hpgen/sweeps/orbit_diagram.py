@@ -14,7 +14,7 @@ from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Control, Job, Outputs, run_batch, run_jobs
-from hpgen.runtime.status import STATUS_BYTES, readable_status, warn_of
+from hpgen.runtime.status import STATUS_BYTES, readable_status, warn, warn_of
 from hpgen.runtime.stepping import Stepping, sample_arrays
 from hpgen.sweeps.axes import axis, with_axes
 
@@ -61,6 +61,8 @@ def orbit_diagram(
         )
     initial |= {name: array[:, None] for name, array in others.items()}
     request = Request.checked(kernels, params, initial, None, stepping, running)
+    if model.noise and not model.discrete and stepping[2] is not None:
+        warn("the orbit diagram of a flow is made without its noise, so the seed does nothing", UserWarning)
     request = request if model.discrete else request.without_noise()
     work, skipped, keep = _work(request, *lengths)
     shape = request.batch.shape
