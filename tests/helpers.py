@@ -58,6 +58,11 @@ def need(*programs):
             pytest.skip(f"{program} is not installed")
 
 
+def copy_of(name, target):
+    """Without the byte code, which another test may be writing."""
+    shutil.copytree(ROOT / name, target, ignore=shutil.ignore_patterns("__pycache__"))
+
+
 def texts(folder):
     files = (path for path in folder.rglob("*") if path.is_file() and path.suffix not in (".pyc", ".pdf"))
     return {path.relative_to(folder).as_posix(): path.read_text("utf-8") for path in files}

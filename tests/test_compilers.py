@@ -1,5 +1,6 @@
 """Other compilers, a missing one, other processors, and the sanitisers."""
 
+import os
 import platform
 import shutil
 import subprocess
@@ -8,6 +9,7 @@ import pytest
 from helpers import REFERENCE, ROOT, cli, model, need, python, spec, spec_path
 
 import hpgen
+from hpgen.native.cache import cache_bytes
 from hpgen.native.cpu import available_sets, vector_flags
 
 SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2})
@@ -99,6 +101,21 @@ def test_ziglang_builds_the_same_c_with_the_system_compilers_hidden(tmp_path):
     done = python("-c", ODD_BATCHES, cwd=ROOT, PATH=str(tmp_path), CC="")
     assert done.stdout == "done\n", done.stderr
     assert "zig cc" in cli("doctor", PATH=str(tmp_path), CC="").stdout
+
+
+def test_the_doctor_measures_a_cache_that_others_are_building_in(tmp_path, monkeypatch):
+    def vanishing(path):
+        if str(path).endswith("build-done"):
+            os.rmdir(path)
+        return scan(path)
+
+    scan = os.scandir
+    (tmp_path / "build-done").mkdir()
+    (tmp_path / "library").write_bytes(bytes(10))
+    (tmp_path / "renamed").symlink_to(tmp_path / "gone")
+    monkeypatch.setenv("HPGEN_CACHE", str(tmp_path))
+    monkeypatch.setattr(os, "scandir", vanishing)
+    assert cache_bytes() == 10
 
 
 def test_the_doctor_names_each_part_and_a_fault():

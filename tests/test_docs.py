@@ -2,13 +2,12 @@
 
 import os
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import ROOT, need, python
+from helpers import ROOT, copy_of, need, python
 
 import hpgen
 
@@ -34,7 +33,7 @@ def run_commands(text, folder):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.stem)
 def test_examples(page, tmp_path):
     for name in ("specs", "generated/allee"):
-        shutil.copytree(ROOT / name, tmp_path / name)
+        copy_of(name, tmp_path / name)
     for language, text in examples(page):
         if language == "sh":
             run_commands(text, tmp_path)

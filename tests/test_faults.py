@@ -3,11 +3,10 @@
 import json
 import os
 import platform
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import REFERENCE, ROOT, cli, need, python, spec, texts
+from helpers import REFERENCE, cli, copy_of, need, python, spec, texts
 
 import hpgen
 
@@ -136,7 +135,7 @@ def test_a_truncated_cache_is_mended_and_a_whole_one_may_be_read_only(tmp_path):
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="it emulates an older x86 processor")
 def test_a_package_and_its_cache_move_to_a_processor_with_narrower_vectors(tmp_path):
     need("qemu-x86_64")
-    shutil.copytree(ROOT / "generated/allee", tmp_path / "allee")
+    copy_of("generated/allee", tmp_path / "allee")
     script = "import allee; print(allee.simulate(20)['H'][-1])"
     for under in ([], ["qemu-x86_64", "-cpu", "Nehalem"]):
         done = python("-c", script, cwd=tmp_path, under=under, HPGEN_CACHE=str(tmp_path / "cache"))

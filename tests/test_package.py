@@ -1,10 +1,9 @@
 """The generated package, as Python and C programs use it, and the cache behind it."""
 
 import json
-import shutil
 
 import pytest
-from helpers import REFERENCE, ROOT, cli, model, python, spec, spec_path, texts
+from helpers import REFERENCE, ROOT, cli, copy_of, model, python, spec, spec_path, texts
 
 import hpgen
 
@@ -41,7 +40,7 @@ print(json.dumps([run["H"][-1], heavy]))
 
 @pytest.mark.slow
 def test_a_moved_package_has_the_calls_and_names_of_its_model(tmp_path):
-    shutil.copytree(ROOT / "generated/allee", tmp_path / "é x" / "allee")
+    copy_of("generated/allee", tmp_path / "é x" / "allee")
     script = """
 import allee
 assert "host density" in allee.__doc__ and "K" in allee.Parameters.__annotations__

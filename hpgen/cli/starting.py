@@ -12,7 +12,7 @@ import typer
 import hpgen
 from hpgen.cli.output import FAILED
 from hpgen.examples import SCHEMA, example_paths, example_text, new_spec
-from hpgen.native.cache import cache_folder, require_writable
+from hpgen.native.cache import cache_bytes, cache_folder, require_writable
 from hpgen.native.compiler import find_compiler
 from hpgen.native.cpu import LANES, usable_cores
 from hpgen.native.library import binding_headers
@@ -45,8 +45,7 @@ def new(
 
 def _cache() -> str:
     require_writable()
-    size = sum(path.stat().st_size for path in cache_folder().rglob("*") if path.is_file())
-    return f"{cache_folder()}, {size / 1e6:,.0f} MB, safe to delete"
+    return f"{cache_folder()}, {cache_bytes() / 1e6:,.0f} MB, safe to delete"
 
 
 def _vectors() -> str:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hpgen.errors import BuildError
@@ -20,6 +20,16 @@ def cache_folder() -> Path:
     from platformdirs import user_cache_path
 
     return user_cache_path("hpgen")
+
+
+def cache_bytes() -> int:
+    """Other processes may add and remove files meanwhile."""
+    size = 0
+    for folder, _, names in os.walk(cache_folder()):
+        for name in names:
+            with suppress(OSError):
+                size += Path(folder, name).stat().st_size
+    return size
 
 
 @contextmanager
