@@ -8,11 +8,23 @@ from typing import TYPE_CHECKING, Any
 
 from hpgen.errors import BuildError, HpgenError, InputError, SpecError, StatusWarning
 from hpgen.model import Model
-from hpgen.package import open_package
-from hpgen.pipeline import build, load
+from hpgen.package.files import open_package
+from hpgen.package.old_names import register_old_names
+from hpgen.package.pipeline import build, load
 from hpgen.version import __version__
 
 if TYPE_CHECKING:
+    from hpgen.derive.derivation import Derivation
+    from hpgen.derive.records import (
+        Block,
+        Criterion,
+        CriticalDelays,
+        DeadEnd,
+        Face,
+        Fluctuations,
+        SymbolicEquilibrium,
+    )
+    from hpgen.derive.system import Step
     from hpgen.results import (
         Attractor,
         Basins,
@@ -26,8 +38,11 @@ if TYPE_CHECKING:
         Equilibria,
         Equilibrium,
         Lyapunov,
+        Moments,
         OrbitDiagram,
+        Passage,
         Portrait,
+        Region,
         Run,
         SpectralDensity,
         Variances,
@@ -43,22 +58,34 @@ __all__ = [
     "BifurcationCurve",
     "BifurcationCurves",
     "Bifurcations",
+    "Block",
     "Branch",
     "BuildError",
     "Chart",
+    "Criterion",
+    "CriticalDelays",
+    "DeadEnd",
+    "Derivation",
     "Ensemble",
     "Equilibria",
     "Equilibrium",
+    "Face",
+    "Fluctuations",
     "HpgenError",
     "InputError",
     "Lyapunov",
     "Model",
+    "Moments",
     "OrbitDiagram",
+    "Passage",
     "Portrait",
+    "Region",
     "Run",
     "SpecError",
     "SpectralDensity",
     "StatusWarning",
+    "Step",
+    "SymbolicEquilibrium",
     "Variances",
     "Verdict",
     "Verdicts",
@@ -69,12 +96,15 @@ __all__ = [
     "open_package",
 ]
 
+register_old_names()
+
 
 def __getattr__(name: str) -> Any:
     """The records load on first use, which keeps the import of a generated module quick."""
     if name not in __all__:
         raise AttributeError(f"module 'hpgen' has no attribute {name!r}")
-    return getattr(import_module("hpgen.results"), name)
+    homes = map(import_module, ("hpgen.results", "hpgen.derive.records", "hpgen.derive.derivation"))
+    return next(getattr(home, name) for home in homes if hasattr(home, name))
 
 
 def __dir__() -> list[str]:

@@ -3,7 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from hpgen.text import one_line
+
+def one_line(text: str) -> str:
+    """A spec's own words without line breaks, control characters or invisible ones, and so safe to show."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
 class HpgenError(Exception):

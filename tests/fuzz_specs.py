@@ -13,8 +13,8 @@ def read(content, path):
     """The spec, or None if it is refused. Any other error escapes."""
     from hpgen import SpecError
     from hpgen.codegen.describe import describe
-    from hpgen.spec import read_spec
-    from hpgen.spec_text import spec_text
+    from hpgen.spec.reader import read_spec
+    from hpgen.spec.text import spec_text
 
     path.write_bytes(content)
     with suppress(SpecError), warnings.catch_warnings(action="ignore"):
@@ -35,7 +35,7 @@ def main():
     import atheris
 
     with atheris.instrument_imports(include=["hpgen"]):
-        import hpgen.spec  # noqa: F401
+        import hpgen.spec.reader  # noqa: F401
 
     def one(data):
         wrap = {b"=": with_equation, b"?": with_claim}.get(data[:1])

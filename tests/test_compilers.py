@@ -11,6 +11,7 @@ from helpers import REFERENCE, ROOT, cli, model, need, python, spec, spec_path
 import hpgen
 from hpgen.native.cache import cache_bytes
 from hpgen.native.cpu import available_sets, vector_flags
+from hpgen.runtime.units import KernelKey
 
 SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2})
 ALLEE = "import hpgen; print(hpgen.load('specs/allee.yaml').simulate(20)['H'][-1])"
@@ -144,7 +145,7 @@ def test_a_c_program_runs_a_kernel_on_each_instruction_set(
 ):
     runner = ["qemu-aarch64"] * compiler.startswith("aarch64")
     need(compiler, *runner)
-    for path, text in model(name)._sources.c_files(("start", method)).items():
+    for path, text in model(name)._source.c_files(("start", KernelKey(method))).items():
         (tmp_path / path).parent.mkdir(exist_ok=True)
         (tmp_path / path).write_text(text, "utf-8")
     (tmp_path / "main.c").write_text(DRIVER.replace("NAME", name).replace("METHOD", method))

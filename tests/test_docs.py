@@ -48,10 +48,10 @@ def test_examples(page, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_tutorials_mended_claim_is_proved(tmp_path):
+def test_the_tutorials_corrected_claim_is_proved(tmp_path):
     text = next(text for language, text in examples(ROOT / "docs/tutorial.md") if language == "yaml")
-    (tmp_path / "mended.yaml").write_text(text.replace("a*c*K > 1", "a*c*K*(1 - s) > 1"))
-    assert hpgen.load(tmp_path / "mended.yaml").check()[0].verdict == "proved"
+    (tmp_path / "corrected.yaml").write_text(text.replace("a*c*K > 1", "a*c*K*(1 - s) > 1"))
+    assert hpgen.load(tmp_path / "corrected.yaml").check()[0].verdict == "proved"
 
 
 @pytest.mark.slow

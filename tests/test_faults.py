@@ -85,7 +85,7 @@ def test_a_build_killed_at_each_stage(built, tmp_path):
 
 
 def test_without_an_atomic_swap_a_build_killed_between_its_renames_is_recovered(built, tmp_path, monkeypatch):
-    monkeypatch.setattr("hpgen.package.exchanged", lambda *_: False)
+    monkeypatch.setattr("hpgen.package.files.exchanged", lambda *_: False)
     (built / "notes.txt").write_text("mine")
     built.rename(built.with_name(".growth.hpgen-old"))
     hpgen.build(tmp_path / "growth.yaml", built.parent)
@@ -116,7 +116,7 @@ def test_a_full_disk(built, tmp_path, full, message):
 
 
 @pytest.mark.slow
-def test_a_truncated_cache_is_mended_and_a_whole_one_may_be_read_only(tmp_path):
+def test_a_truncated_cache_is_repaired_and_a_whole_one_may_be_read_only(tmp_path):
     def last_row(**options):
         done = cli("simulate", write_spec(tmp_path, 2), "--until", 3, HPGEN_CACHE=str(cache), **options)
         return done.stdout.split()[-1], done.stderr

@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
-from hpgen.analysis.intervals import Interval
+from hpgen.algebra.intervals import Interval
 
 mp = mpmath.mp.clone()
 mp.prec = 2300

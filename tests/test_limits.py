@@ -5,6 +5,7 @@ import pytest
 from helpers import a_map, cli, model, need
 
 import hpgen
+from hpgen.runtime.units import KernelKey
 
 HEAD = "time: discrete\nvariables: {x: 1}\n"
 DOUBLING = "".join(f"  f{k}(s): f{k + 1}(s + 1)*f{k + 1}(s + 2)\n" for k in range(60))
@@ -51,7 +52,7 @@ def test_a_model_whose_c_is_cut_into_pieces():
     )
     rates, states = np.array([0.8, 1.0, 1.1]), np.full((3, count), 0.5)
     run = web.simulate(5, params={"r": rates})
-    assert "kept[" in web._sources.c_files(("iterate",))["iterate.c"]
+    assert "kept[" in web._source.c_files((KernelKey("iterate"),))["iterate.c"]
     for _ in range(5):
         states = states * np.exp(rates[:, None] ** 2 - states @ effects.T)
     assert np.column_stack([run[x][:, -1] for x in names]) == pytest.approx(states, rel=1e-12)

@@ -9,11 +9,11 @@ import sympy as sp
 from helpers import OTHERS, SHIPPED, a_map, cli, model, need, real, signed, spec, spec_path
 
 import hpgen
-from hpgen.report.arrangement import Arrangement
-from hpgen.report.maths_text import TextMaths
+from hpgen.report.pdf import make_pdf
 from hpgen.report.polish import Orientation
-from hpgen.report.symbols import Symbols
-from hpgen.tex import make_pdf
+from hpgen.typeset.arrangement import Arrangement
+from hpgen.typeset.maths_text import TextMaths
+from hpgen.typeset.symbols import Symbols
 
 
 def typeset(source, folder):
@@ -101,7 +101,7 @@ def test_printed_formulas_read_back_to_the_same_values(name):
 
 
 def test_without_tex_the_package_is_built_and_the_message_says_what_to_install(tmp_path, monkeypatch):
-    monkeypatch.setattr("hpgen.tex._PROGRAMS", {"no-such-tex": ((), 1)})
+    monkeypatch.setattr("hpgen.report.pdf._PROGRAMS", {"no-such-tex": ((), 1)})
     with pytest.raises(hpgen.BuildError, match="install TeX Live"):
         hpgen.build(spec_path("hockey_stick"), tmp_path, pdf=True)
     assert (tmp_path / "hockey_stick/report.tex").exists()

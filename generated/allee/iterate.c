@@ -70,7 +70,7 @@ HP_CALLED void iterate_formulas_careful(iterate_formulas_fixed fixed[], hp_input
 }
 
 /* Replaces each NaN of the quick forms. The copies let the caller keep its own arrays in registers. */
-HP_INLINE void iterate_formulas_mend(const int n, iterate_formulas_fixed fixed[], hp_inputs in[], hp_vec out[][2], const hp_mask alive[])
+HP_INLINE void iterate_formulas_recompute(const int n, iterate_formulas_fixed fixed[], hp_inputs in[], hp_vec out[][2], const hp_mask alive[])
 {
     EACH {
         hp_mask undefined = {0};
@@ -117,7 +117,7 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
             }
             iterate_formulas(n, work->fixed, in, next);
             if (HP_RARELY(hp_troubled(n, &block->watch, next) | bounded)) {
-                iterate_formulas_mend(n, work->fixed, in, next, block->watch.alive);
+                iterate_formulas_recompute(n, work->fixed, in, next, block->watch.alive);
                 EACH {
                     hp_state settled;
                     EACH_VARIABLE settled[i] = next[u][i];

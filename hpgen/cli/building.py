@@ -8,8 +8,8 @@ import typer
 import hpgen
 from hpgen.cli.options import SpecPath
 from hpgen.cli.output import BAD_INPUT, FAILED, complain
-from hpgen.sources import Sources
-from hpgen.spec_text import spec_text
+from hpgen.model.source import Source
+from hpgen.spec.text import spec_text
 
 
 def build(
@@ -24,7 +24,7 @@ def build(
     owners: dict[str, Path] = {}
     for spec in specs:
         try:
-            name = Sources(spec_text(spec)).description().name
+            name = Source(spec_text(spec)).description.name
             if not owners.setdefault(name, spec).samefile(spec):
                 raise hpgen.InputError(f"{spec} and {owners[name]} are both named {name}: change one `name:`")
             folder = hpgen.build(spec, out, pdf=pdf)
@@ -38,4 +38,5 @@ def build(
 
 def derive(spec: SpecPath) -> None:
     """Print the equilibria, Jacobians and conditions of stability."""
-    print(Sources(spec_text(spec)).derivation_text(), end="")
+    source = Source(spec_text(spec))
+    print(source.cached("derivation", lambda: str(hpgen.Model(source).derivation)), end="")

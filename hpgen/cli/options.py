@@ -65,10 +65,10 @@ def number(text: str, context: str) -> float:
             raise ValueError
         return float(above) / float(below) if slash else float(above)
     except (ValueError, ZeroDivisionError):
-        mend = (
+        advice = (
             "write 2.5 with a decimal point, or [2,5] for two values" if "," in text else "write it as in 2.5"
         )
-        raise InputError(f"{context}: {text.strip()!r} is not a number: {mend}") from None
+        raise InputError(f"{context}: {text.strip()!r} is not a number: {advice}") from None
 
 
 def values(text: str, context: str) -> Floats:

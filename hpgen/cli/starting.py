@@ -11,12 +11,12 @@ import typer
 
 import hpgen
 from hpgen.cli.output import FAILED
-from hpgen.examples import SCHEMA, example_paths, example_text, new_spec
 from hpgen.native.cache import cache_bytes, cache_folder, require_writable
 from hpgen.native.compiler import find_compiler
 from hpgen.native.cpu import LANES, usable_cores
 from hpgen.native.library import binding_headers
-from hpgen.tex import tex_program
+from hpgen.report.pdf import tex_program
+from hpgen.spec.examples import SCHEMA, example_paths, example_text, new_spec
 
 _DOUBLING = {"time": "discrete", "variables": {"x": 1}, "equations": {"x": "2*x"}}
 

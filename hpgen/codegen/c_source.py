@@ -3,19 +3,22 @@
 import re
 from functools import cached_property
 from importlib import resources
+from itertools import count
 from typing import Any
 
 import sympy as sp
 
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.trees import size, symbols_of
+from hpgen.algebra.variational import variational_equations
 from hpgen.codegen.lowering import to_double
 from hpgen.codegen.printing import LONG, in_pieces
 from hpgen.codegen.routines import Routine, RoutineWriter
-from hpgen.codegen.schemes import SKELETON, schemes_for
-from hpgen.derive.calculus import delayed_state, jacobian
-from hpgen.derive.trees import size, symbols_of
-from hpgen.spec import TIME, Spec
-from hpgen.templating import environment
-from hpgen.text import one_line
+from hpgen.codegen.schemes import SCHEMES, schemes_for
+from hpgen.errors import one_line
+from hpgen.runtime.units import KernelKey, Unit
+from hpgen.spec.record import TIME, Spec
+from hpgen.typeset.templating import environment
 
 
 def _comment(text: str) -> str:
@@ -74,8 +77,10 @@ class CSource:
         """The further headers of the analyses' kernels."""
         return _shipped("observers")
 
-    def unit(self, name: str) -> str:
-        """The text of NAME.c, for start, rhs, jacobian or one of the stepping kernels."""
+    def unit(self, name: Unit) -> str:
+        """The text of NAME.c."""
+        if isinstance(name, KernelKey):
+            return self._stepping(name)
         spec, rare = self.spec, self.writer.rare
         if name == "start":
             initial = [variable.initial for variable in spec.variables]
@@ -83,45 +88,49 @@ class CSource:
         if name == "rhs":
             labels = self._labels("next {}" if spec.discrete else "d{}/dt")
             routine, summary = rare("model_rhs", spec.skeleton, labels), "The right-hand side."
-        elif name == "jacobian":
-            routine, summary = self._jacobian(), "The Jacobians."
         else:
-            return self._stepping(name)
+            routine, summary = self._jacobian(), "The Jacobians."
         return self._render("pointwise.c.j2", unit=name, routine=routine, summary=summary)
 
-    def _stepping(self, name: str) -> str:
-        """A scheme's name, or that with an observer and a number of tangent vectors, as in rk4_summary_1."""
-        spec = self.spec
-        method, observer, count = name.split("_") if "_" in name else (name, "samples", "0")
-        scheme, tangents = (self.schemes | {"skeleton": SKELETON})[method], int(count)
-        formulas, labels = list(scheme.formulas(spec)), self._labels(scheme.label)
-        noisy = any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas)
-        products: list[list[tuple[int, bool, int]]] = []
-        for row in jacobian(formulas, [*spec.state, *self.writer.past]) if tangents else ():
-            products.append([])
-            for column, entry in enumerate(row):
-                if entry != 0:
-                    delayed = column >= len(spec.state)
-                    products[-1].append((len(formulas), delayed, column - delayed * len(spec.state)))
-                    formulas.append(entry)
-                    labels.append("")
+    def _stepping(self, key: KernelKey) -> str:
+        spec, scheme = self.spec, SCHEMES[key.scheme]
+        formulas = list(scheme.formulas(spec))
+        coefficients, products = self._tangent_terms(formulas) if key.tangents else ([], [])
+        labels = self._labels(scheme.label) + [""] * len(coefficients)
         return self._render(
             scheme.template,
-            unit=name,
-            routine=self.writer.hot(f"{name}_formulas", formulas, labels),
+            unit=str(key),
+            routine=self.writer.hot(f"{key}_formulas", formulas + coefficients, labels),
             summary=scheme.summary,
-            observer=observer,
-            noisy=noisy,
-            tangents=tangents,
+            observer=key.observer,
+            noisy=any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas),
+            tangents=key.tangents,
             products=products,
-            block=min(2, self._model["block"]) if tangents * len(spec.state) <= 9 else 1,
+            block=min(2, self._model["block"]) if key.tangents * len(spec.state) <= 9 else 1,
         )
+
+    def _tangent_terms(self, formulas: list[sp.Expr]) -> tuple[list[sp.Expr], list[list[tuple[int, str]]]]:
+        """The coefficients of the variational equations, which follow the formulas in a routine.
+
+        Each equation's terms come as the place of the coefficient, and the C of the tangent t's component.
+        """
+        components = {
+            symbol: sp.Symbol(f"{macro}(t * {stride} + {index})")
+            for macro, stride, symbols in (
+                ("STATE", "HPGEN_VARIABLES", self.spec.state),
+                ("PAST", "HP_MODEL_DELAYS", self.writer.past),
+            )
+            for index, symbol in enumerate(symbols)
+        }
+        rows, places = variational_equations(formulas, components), count(len(formulas))
+        products = [[(next(places), component.name) for _, component in row.terms] for row in rows]
+        return [coefficient for row in rows for coefficient, _ in row.terms], products
 
     def _jacobian(self) -> Routine:
         spec = self.spec
         entries: list[sp.Expr] = []
         labels = []
-        for columns in (spec.state, *(delayed_state(spec, lag) for lag in spec.lags)):
+        for columns in spec.states_by_lag:
             entries += [entry for row in jacobian(spec.skeleton, columns) for entry in row]
             labels += [
                 f"equation of {row} by {column}" if column else "" for row in spec.state for column in columns

@@ -2,15 +2,14 @@
 
 import sympy as sp
 
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.trees import by_name, symbols_of
 from hpgen.codegen.lowering import to_double
 from hpgen.codegen.schemes import schemes_for
-from hpgen.derive.calculus import diffusion
-from hpgen.derive.trees import by_name, symbols_of
+from hpgen.errors import one_line
 from hpgen.runtime.description import Description, Entry
-from hpgen.spec import TIME, Quantity, Spec
-from hpgen.spec.branches import Branching
 from hpgen.spec.notation import name_latex
-from hpgen.text import one_line
+from hpgen.spec.record import TIME, Quantity, Spec
 
 
 def describe(spec: Spec) -> Description:
@@ -29,7 +28,7 @@ def describe(spec: Spec) -> Description:
         parameters = (symbol for symbol in by_name(symbols_of(strength)) if symbol in spec.defaults)
         return tuple(symbol.name for symbol in parameters if strength.xreplace({symbol: sp.S.Zero}) == 0)
 
-    strengths = [] if spec.discrete else [item for row in diffusion(spec) for item in row if item != 0]
+    strengths = [] if spec.discrete else [item for row in spec.diffusion for item in row if item != 0]
     return Description(
         name=spec.name,
         title=one_line(spec.title),

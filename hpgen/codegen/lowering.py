@@ -7,10 +7,10 @@ from functools import partial, reduce
 
 import sympy as sp
 
+from hpgen.algebra.branches import Absolute, Branching
+from hpgen.algebra.trees import symbols_of
 from hpgen.codegen.graph import LIBRARY, Graph, Node
 from hpgen.codegen.primitives import STEP, UNDEFINED, Fallback
-from hpgen.derive.trees import symbols_of
-from hpgen.spec.branches import Absolute, Branching
 
 _WHERE = {"<": "where_less", "<=": "where_at_most", "==": "where_equal"}
 _MAX_MULTIPLIED_POWER = 16

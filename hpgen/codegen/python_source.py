@@ -3,10 +3,10 @@
 import json
 
 from hpgen.codegen.c_source import equation_lines
+from hpgen.errors import one_line
 from hpgen.runtime.description import Description
-from hpgen.spec import Spec
-from hpgen.templating import environment
-from hpgen.text import one_line
+from hpgen.spec.record import Spec
+from hpgen.typeset.templating import environment
 
 
 def _docstring(text: str) -> str:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from hpgen.algebra.trees import size, symbols_of
 from hpgen.codegen.graph import Graph, Node
 from hpgen.codegen.lowering import Lowering
 from hpgen.codegen.primitives import STEP
 from hpgen.codegen.printing import LONG, Assignment, Printer
 from hpgen.codegen.stable import Stabiliser
-from hpgen.derive.trees import size, symbols_of
-from hpgen.spec import TIME, Spec
+from hpgen.spec.record import TIME, Spec
 
 _MAX_NOTE = 70
 

@@ -4,13 +4,13 @@ from collections.abc import Collection, Mapping
 
 import sympy as sp
 
+from hpgen.algebra.branches import Absolute, WhereEqual, WhereLess
+from hpgen.algebra.limits import Limit, Limits
+from hpgen.algebra.probe import Probe, Undefined, generic
+from hpgen.algebra.series import NoSeries, expansion
+from hpgen.algebra.trees import by_name, merge_powers, size, symbols_of
 from hpgen.codegen.exponentials import Piece, near_one_log, pieces
 from hpgen.codegen.primitives import UNDEFINED, Fallback
-from hpgen.derive.limits import Limit, Limits
-from hpgen.derive.probe import Probe, Undefined, generic
-from hpgen.derive.series import NoSeries, expansion
-from hpgen.derive.trees import by_name, merge_powers, size, symbols_of
-from hpgen.spec.branches import Absolute, WhereEqual, WhereLess
 
 _SERIES_LENGTHS = (8, 5, 3)
 _MAX_SUM_SIZE = 400

@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpgen.analysis.fields import Field, single_parameters
-from hpgen.analysis.multistart import scattered
-from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.axes import Axis
 from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.endings import ending
 from hpgen.continuation.exploration import STARTS, Exploration, Followed
 from hpgen.continuation.points import described, leading_phase
 from hpgen.continuation.tracing import STUCK, TOO_LONG
+from hpgen.equilibria.fields import Field, single_parameters
+from hpgen.equilibria.multistart import scattered
+from hpgen.equilibria.search_box import SearchBox
 from hpgen.errors import InputError
 from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.runtime.arguments import Values, named, whole_number
 from hpgen.runtime.kernels import Kernels
 
 if TYPE_CHECKING:
-    from hpgen.spec import Spec
+    from hpgen.spec.record import Spec
 
 _LONGEST_PERIOD = 64
 
@@ -99,7 +99,7 @@ def bifurcations(
     params: Values | None,
     box: Mapping[str, Any] | None,
 ) -> Bifurcations:
-    from hpgen.analysis.jets import Jets
+    from hpgen.equilibria.jets import Jets
 
     model = kernels.description
     axis, periods = Axis.checked(model, *sweep), checked_periods(period, model.discrete)

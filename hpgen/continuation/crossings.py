@@ -10,10 +10,10 @@ from itertools import pairwise
 import numpy as np
 from scipy.optimize import brentq
 
-from hpgen.analysis.delay_roots import reach
 from hpgen.continuation.faces import Face
 from hpgen.continuation.paths import between
 from hpgen.continuation.tracing import RANGE_ENDS, Node, Path, distance
+from hpgen.equilibria.delay_roots import reach
 from hpgen.runtime.arguments import Floats
 
 _NEUTRAL = 1e-11

@@ -9,9 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hpgen.analysis.fields import Field
-from hpgen.analysis.jets import Jets
-from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.axes import Axis
 from hpgen.continuation.branches import checked_field, checked_periods, explorer, gaps_of
 from hpgen.continuation.critical import Critical
@@ -25,13 +22,16 @@ from hpgen.continuation.normal_forms import NormalForm
 from hpgen.continuation.paths import lies_on
 from hpgen.continuation.points import ROTATING, coefficient_of, described, is_simple, leading_phase, root_of
 from hpgen.continuation.tracing import SETTLED, Path, started, trace
+from hpgen.equilibria.fields import Field
+from hpgen.equilibria.jets import Jets
+from hpgen.equilibria.search_box import SearchBox
 from hpgen.errors import InputError
 from hpgen.results.curves import BifurcationCurve, BifurcationCurves
 from hpgen.runtime.arguments import Floats, Values
 from hpgen.runtime.kernels import Kernels
 
 if TYPE_CHECKING:
-    from hpgen.spec import Spec
+    from hpgen.spec.record import Spec
 
 _LINES = (0.513, 0.257, 0.761, 0.011, 0.989)
 _STARTS = 900

@@ -8,9 +8,9 @@ from functools import reduce
 
 import numpy as np
 
-from hpgen.analysis.fields import Field
-from hpgen.analysis.stability import dominant_first, eigenvalues, enlarged
 from hpgen.continuation.axes import Axis
+from hpgen.equilibria.fields import Field
+from hpgen.equilibria.stability import dominant_first, eigenvalues, enlarged
 from hpgen.runtime.arguments import Floats
 
 

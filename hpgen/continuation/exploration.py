@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.crossings import Crossing, Spectra
 from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.faces import Face
@@ -12,6 +11,7 @@ from hpgen.continuation.paths import lie_close, lies_on
 from hpgen.continuation.points import BRANCHING, critical
 from hpgen.continuation.seeds import branching_off, find_seeds
 from hpgen.continuation.tracing import TOO_LONG, Node, started, trace
+from hpgen.equilibria.search_box import SearchBox
 from hpgen.runtime.arguments import Floats
 
 STARTS = 2400

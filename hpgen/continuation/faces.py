@@ -11,9 +11,9 @@ from typing import ClassVar
 
 import numpy as np
 
-from hpgen.analysis.search_box import SearchBox
 from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.tracing import Node
+from hpgen.equilibria.search_box import SearchBox
 from hpgen.runtime.arguments import Floats
 
 STRETCH = 4.0

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hpgen.analysis.jets import Jets, Line, Series, derivatives
-from hpgen.analysis.stability import remembered
 from hpgen.continuation.cycles import Cycles
+from hpgen.equilibria.jets import Jets, Line, Series, derivatives
+from hpgen.equilibria.stability import remembered
 from hpgen.runtime.arguments import Floats
 
 

@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from hpgen.analysis.jets import Jets
 from hpgen.continuation.crossings import Crossing
 from hpgen.continuation.faces import Face
 from hpgen.continuation.local import local
 from hpgen.continuation.normal_forms import Coefficient, NormalForm, resonance
+from hpgen.equilibria.jets import Jets
 from hpgen.results.bifurcations import Bifurcation
 from hpgen.runtime.arguments import Floats
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hpgen.analysis.multistart import scattered
 from hpgen.continuation.cycles import Cycles
 from hpgen.continuation.faces import STRETCH, Face
 from hpgen.continuation.tracing import Node, corrected, normalised
+from hpgen.equilibria.multistart import scattered
 from hpgen.runtime.arguments import Floats
 
 _ROUNDS = 45

@@ -2,11 +2,11 @@
 
 import sympy as sp
 
-from hpgen.derive.conditions import Condition
-from hpgen.derive.forms import tidy
-from hpgen.derive.polynomials import by_powers, factors, is_zero
-from hpgen.derive.rewriting import exponential, power, substitute
-from hpgen.derive.signs import NEGATIVE, NONNEGATIVE, POSITIVE
+from hpgen.algebra.conditions import Condition
+from hpgen.algebra.forms import tidy
+from hpgen.algebra.polynomials import by_powers, factors, is_zero
+from hpgen.algebra.rewriting import exponential, power, substitute
+from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from hpgen.derive.system import System, equality
 
 

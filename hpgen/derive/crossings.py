@@ -8,11 +8,11 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
-from hpgen.derive.forms import tidy
+from hpgen.algebra.forms import tidy
+from hpgen.algebra.signs import NONNEGATIVE, POSITIVE, Sign
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.naming import Names
 from hpgen.derive.records import CriticalDelays
-from hpgen.derive.signs import NONNEGATIVE, POSITIVE, Sign
-from hpgen.derive.trees import symbols_of
 
 Coefficients = list[sp.Expr]
 """Of a polynomial, from the 0th power."""

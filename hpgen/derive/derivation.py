@@ -4,14 +4,14 @@ from functools import cached_property
 
 import sympy as sp
 
-from hpgen.derive.calculus import delayed_state, jacobian
-from hpgen.derive.determinants import characteristic_matrix, coefficients, determinant_or_bars
+from hpgen.algebra.branches import in_sympy
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.determinants import characteristic_matrix, coefficients, determinant_or_bars
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.records import Face, SymbolicEquilibrium
 from hpgen.derive.stability import Notation
 from hpgen.derive.survey import Survey
-from hpgen.spec import Spec
-from hpgen.spec.branches import in_sympy
+from hpgen.spec.record import Spec
 
 
 class Derivation:
@@ -42,7 +42,7 @@ class Derivation:
     def lag_jacobians(self) -> tuple[sp.ImmutableMatrix, ...]:
         """The derivatives by the present state, and by the state each lag ago, with the noise at 0."""
         spec = self._spec
-        columns = (spec.state, *(delayed_state(spec, lag) for lag in spec.lags))
+        columns = spec.states_by_lag
         return tuple(in_sympy(sp.ImmutableMatrix(jacobian(spec.skeleton, symbols))) for symbols in columns)
 
     @cached_property
@@ -84,11 +84,20 @@ class Derivation:
         return f"<Derivation of {self._spec.name}>"
 
     def __str__(self) -> str:
-        from hpgen.report import derivation_text
-
-        return derivation_text(self)
+        return self._rendered("text")
 
     def _repr_markdown_(self) -> str:
-        from hpgen.report import derivation_markdown
+        return self._rendered("markdown")
 
-        return derivation_markdown(self)
+    def _rendered(self, form: str) -> str:
+        """The one way from a derivation up to the report."""
+        from hpgen.report.writing import derivation_as
+
+        return derivation_as(self, form)
+
+    def __getstate__(self) -> dict[str, Spec]:
+        return {"_spec": self._spec}
+
+    def __setstate__(self, state: dict[str, Spec]) -> None:
+        """All else follows from the spec, so it is derived anew, by today's rules."""
+        Derivation.__init__(self, state["_spec"])

@@ -1,7 +1,7 @@
 """A bounded search among the moves, for the order that solves the most and writes the least."""
 
-from hpgen.derive.budget import TooLarge
-from hpgen.derive.forms import length
+from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.forms import length
 from hpgen.derive.moves import Moves
 from hpgen.derive.system import System
 

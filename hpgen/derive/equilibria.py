@@ -7,20 +7,20 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from hpgen.derive.budget import TooLarge
-from hpgen.derive.conditions import Condition, Contradiction, facts_of, simplified
+from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, simplified
+from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.limits import Limits
+from hpgen.algebra.polynomials import Ring, by_powers, factors
+from hpgen.algebra.rewriting import substitute
+from hpgen.algebra.signs import Signs
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.elimination import eliminate, unsolved
 from hpgen.derive.faces import Case, Restriction, cases, resolved, where_defined
-from hpgen.derive.forms import length, tidy
-from hpgen.derive.limits import Limits
-from hpgen.derive.named import NamedTerms
-from hpgen.derive.polynomials import Ring, by_powers, factors
-from hpgen.derive.rewriting import substitute
-from hpgen.derive.signs import Signs
 from hpgen.derive.system import System, equality, vanishing
-from hpgen.derive.trees import symbols_of
 from hpgen.derive.witness import Point, find_witnesses, satisfied
-from hpgen.spec import TIME, Spec
+from hpgen.spec.named import NamedTerms
+from hpgen.spec.record import TIME, Spec
 
 _ALL_FACES_UP_TO = 10
 _MOST_WITNESSED = 24

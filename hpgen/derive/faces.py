@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from hpgen.derive.budget import TooLarge, spend
-from hpgen.derive.conditions import Condition, facts_of
-from hpgen.derive.limits import Limits
-from hpgen.derive.named import NamedTerms
-from hpgen.derive.polynomials import is_exponential
-from hpgen.derive.signs import POSITIVE, Signs
-from hpgen.derive.trees import merge_powers, size, symbols_of
-from hpgen.spec import TIME
-from hpgen.spec.branches import Branching
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.budget import TooLarge, spend
+from hpgen.algebra.conditions import Condition, facts_of
+from hpgen.algebra.limits import Limits
+from hpgen.algebra.polynomials import is_exponential
+from hpgen.algebra.signs import POSITIVE, Signs
+from hpgen.algebra.trees import merge_powers, size, symbols_of
+from hpgen.spec.named import NamedTerms
+from hpgen.spec.record import TIME
 
 _MAX_LIMIT_SIZE = 600
 _MAX_CASES = 16

@@ -10,9 +10,8 @@ from contextlib import suppress
 
 import sympy as sp
 
-from hpgen.derive.budget import TooLarge
-from hpgen.derive.crossings import on_axis, times_conjugate, written
-from hpgen.derive.determinants import (
+from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.determinants import (
     Rows,
     characteristic_matrix,
     coefficients,
@@ -20,7 +19,8 @@ from hpgen.derive.determinants import (
     reachable,
     submatrices,
 )
-from hpgen.derive.forms import length, tidy
+from hpgen.algebra.forms import length, tidy
+from hpgen.derive.crossings import on_axis, times_conjugate, written
 from hpgen.derive.records import Fluctuations
 from hpgen.derive.stability import SHORT, Stability, named_entries
 

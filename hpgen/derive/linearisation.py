@@ -6,18 +6,18 @@ from functools import cached_property
 
 import sympy as sp
 
-from hpgen.derive.budget import TooLarge
-from hpgen.derive.calculus import delayed_state, diffusion, jacobian
-from hpgen.derive.conditions import facts_of
+from hpgen.algebra.branches import Absolute, Maximum, Minimum
+from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.conditions import facts_of
+from hpgen.algebra.forms import factored_size, length, shortest, tidy
+from hpgen.algebra.polynomials import Quotient, Ring, factors, is_zero, lowest, times
+from hpgen.algebra.rewriting import substitute
+from hpgen.algebra.signs import ANY, NEGATIVE, POSITIVE, Sign
+from hpgen.algebra.trees import size, symbols_of
 from hpgen.derive.equilibria import FaceSolver, Solution
 from hpgen.derive.faces import comparisons, resolved
-from hpgen.derive.forms import factored_size, length, shortest, tidy
-from hpgen.derive.polynomials import Quotient, Ring, factors, is_zero, lowest, times
-from hpgen.derive.rewriting import substitute
-from hpgen.derive.signs import ANY, NEGATIVE, POSITIVE, Sign
-from hpgen.derive.trees import size, symbols_of
 from hpgen.derive.witness import satisfied
-from hpgen.spec.branches import Absolute, Maximum, Minimum
 
 Rows = list[list[sp.Expr]]
 _HOPEFUL = 60
@@ -53,7 +53,7 @@ class Linearisation:
     def jacobians(self) -> list[Rows]:
         """By the present state, and by the state each lag ago. Raises `NoValue` where there is none."""
         spec, matrices = self.setting.spec, []
-        for columns in (spec.state, *(delayed_state(spec, lag) for lag in spec.lags)):
+        for columns in spec.states_by_lag:
             forms = [jacobian(form, columns) for form in self.smooth_forms]
             matrices.append(
                 [list(map(self._entry, zip(*rows, strict=True))) for rows in zip(*forms, strict=True)]
@@ -61,7 +61,7 @@ class Linearisation:
         return matrices
 
     def noise_strengths(self) -> Rows:
-        return [[self._entry([entry]) for entry in row] for row in diffusion(self.setting.spec)]
+        return [[self._entry([entry]) for entry in row] for row in self.setting.spec.diffusion]
 
     def _entry(self, forms: Sequence[sp.Expr]) -> sp.Expr:
         on_face = [self.restriction(form.xreplace(self.setting.steady)) for form in dict.fromkeys(forms)]

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import sympy as sp
 
+from hpgen.algebra.probe import Probe, Undefined, generic
 from hpgen.derive.derivation import Derivation
-from hpgen.derive.probe import Probe, Undefined, generic
 from hpgen.derive.records import Criterion, SymbolicEquilibrium
 
 Numbers = Mapping[str, float]

@@ -7,14 +7,14 @@ from functools import partial
 
 import sympy as sp
 
+from hpgen.algebra.conditions import Condition
+from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.polynomials import Ring, is_exponential
+from hpgen.algebra.rewriting import exponential, logarithm
+from hpgen.algebra.signs import POSITIVE
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.closed_forms import lambert_roots, pure_roots, quadratic_roots
-from hpgen.derive.conditions import Condition
-from hpgen.derive.forms import length, tidy
-from hpgen.derive.polynomials import Ring, is_exponential
-from hpgen.derive.rewriting import exponential, logarithm
-from hpgen.derive.signs import POSITIVE
 from hpgen.derive.system import System, equality, vanishing
-from hpgen.derive.trees import symbols_of
 
 Move = Callable[[], list[System]]
 Ranked = tuple[tuple[float, ...], Move]

@@ -6,8 +6,8 @@ from itertools import chain, count
 
 import sympy as sp
 
-from hpgen.spec import Definition, Quantity, Spec
 from hpgen.spec.notation import name_latex
+from hpgen.spec.record import Definition, Quantity, Spec
 
 _SPARE = (*"ABCGKLUVZbcpqsuvwXYRM", "Psi", "Phi", "Gamma", "Theta", "Xi", "psi", "chi", "eta")
 

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from hpgen.derive.budget import TooLarge
-from hpgen.derive.conditions import Condition, Contradiction, reduced
-from hpgen.derive.criteria import MAX_DEGREE, hurwitz, jury
-from hpgen.derive.crossings import critical_delays, written
-from hpgen.derive.determinants import (
+from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.conditions import Condition, Contradiction, reduced
+from hpgen.algebra.criteria import MAX_DEGREE, hurwitz, jury
+from hpgen.algebra.determinants import (
     Rows,
     characteristic_matrix,
     coefficients,
@@ -17,13 +16,14 @@ from hpgen.derive.determinants import (
     diagonal_blocks,
     submatrices,
 )
-from hpgen.derive.forms import length, tidy
+from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, Fact
+from hpgen.algebra.trees import size
+from hpgen.derive.crossings import critical_delays, written
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Letters, Names
 from hpgen.derive.records import Block, Criterion, CriticalDelays
-from hpgen.derive.signs import ANY, NONNEGATIVE, POSITIVE, Fact
-from hpgen.derive.trees import size
-from hpgen.spec import Spec
+from hpgen.spec.record import Spec
 
 _SHORT_ROW = 48
 _SHORT_BLOCK = 30
@@ -300,7 +300,7 @@ def enlarged(
 def overall(blocks: Sequence[Block]) -> bool | None:
     """Whether the equilibrium is stable, or unstable, wherever it exists."""
     for block in blocks:
-        # A delay can mend any failure but that of a real root.
+        # A delay can undo any failure but that of a real root.
         lasting = not block.delayed or (
             block.critical is not None and block.critical.never and not block.critical.implicit
         )

@@ -8,9 +8,11 @@ from functools import cached_property, partial
 
 import sympy as sp
 
-from hpgen.derive.budget import OutOfWork, TooLarge, limited
-from hpgen.derive.conditions import Condition, Contradiction, simplified
-from hpgen.derive.determinants import Rows
+from hpgen.algebra.branches import in_sympy
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
+from hpgen.algebra.conditions import Condition, Contradiction, simplified
+from hpgen.algebra.determinants import Rows
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equation
 from hpgen.derive.faces import NoValue
 from hpgen.derive.fluctuations import fluctuations
@@ -19,9 +21,7 @@ from hpgen.derive.naming import Names
 from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
 from hpgen.derive.stability import Notation, Stability, enlarged, is_crowded, named_entries, overall
 from hpgen.derive.system import System, vanishing
-from hpgen.derive.trees import symbols_of
-from hpgen.spec import TIME
-from hpgen.spec.branches import in_sympy
+from hpgen.spec.record import TIME
 
 STEP_WORK = 400_000
 TOTAL_WORK = 4_000_000

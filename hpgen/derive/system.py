@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from hpgen.derive.conditions import Condition, Contradiction, facts_of, reduced, sides
-from hpgen.derive.forms import tidy
-from hpgen.derive.polynomials import factors
-from hpgen.derive.rewriting import substitute
-from hpgen.derive.signs import Signs
-from hpgen.derive.trees import symbols_of
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, sides
+from hpgen.algebra.forms import tidy
+from hpgen.algebra.polynomials import factors
+from hpgen.algebra.rewriting import substitute
+from hpgen.algebra.signs import Signs
+from hpgen.algebra.trees import symbols_of
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from hpgen.derive.calculus import jacobian
-from hpgen.derive.conditions import Condition
-from hpgen.derive.probe import PRECISE, DoubleProbe, Probe, Undefined
-from hpgen.derive.trees import symbols_of
-from hpgen.spec import TIME, Spec
-from hpgen.spec.branches import Branching
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.conditions import Condition
+from hpgen.algebra.probe import PRECISE, DoubleProbe, Probe, Undefined
+from hpgen.algebra.trees import symbols_of
+from hpgen.spec.record import TIME, Spec
 
 Point = dict[sp.Symbol, Any]
 _SAMPLES = 192

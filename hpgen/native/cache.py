@@ -58,8 +58,8 @@ def cached_file(name: str, make: Callable[[], bytes]) -> Path:
 
 
 def _refusal(error: OSError) -> BuildError:
-    mend = "set HPGEN_CACHE to a folder that you can write to, with room"
-    return BuildError(f"cannot write to the cache {cache_folder()} ({error.strerror}): {mend}")
+    advice = "set HPGEN_CACHE to a folder that you can write to, with room"
+    return BuildError(f"cannot write to the cache {cache_folder()} ({error.strerror}): {advice}")
 
 
 def require_writable() -> None:

@@ -25,7 +25,7 @@ typedef double pair __attribute__((vector_size(16)));
 double probe(double x) { pair twice = {x, x}; return sqrt((twice * twice)[1]); }
 """
 _SHOWN_LINES = 30
-_MEND = "pip install 'hpgen[compiler]', or install gcc or clang"
+_ADVICE = "pip install 'hpgen[compiler]', or install gcc or clang"
 
 
 @dataclass(frozen=True)
@@ -91,10 +91,10 @@ def find_compiler() -> Compiler:
                 cached_file(name, partial(_probed, program, widest)).read_bytes()
             )
         except _Unfit as unfit:
-            complaints.append(f"{program.words[0]} cannot build a C library: {_MEND}. It says:\n{unfit}")
+            complaints.append(f"{program.words[0]} cannot build a C library: {_ADVICE}. It says:\n{unfit}")
         else:
             return Compiler(program, (*flags, *_words("HPGEN_CFLAGS")), instructions)
-    raise BuildError(complaints[0] if complaints else f"no C compiler was found: {_MEND}")
+    raise BuildError(complaints[0] if complaints else f"no C compiler was found: {_ADVICE}")
 
 
 def _words(variable: str) -> list[str]:

@@ -62,8 +62,8 @@ def _load(recipe: Recipe) -> Library:
                 try:
                     _loaded[name] = _import(name, path) if headers else _open_plain(recipe, path)
                 except (ImportError, OSError) as error:
-                    mend = "set HPGEN_CACHE to a folder where programs may run, or check CC"
-                    raise BuildError(f"cannot open the compiled model ({error}): {mend}") from error
+                    advice = "set HPGEN_CACHE to a folder where programs may run, or check CC"
+                    raise BuildError(f"cannot open the compiled model ({error}): {advice}") from error
     return _loaded[name]
 
 

@@ -14,11 +14,10 @@ from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 from matplotlib.mathtext import MathTextParser
 
-from hpgen.errors import InputError
+from hpgen.errors import InputError, one_line
 from hpgen.results.storage import replacing
 from hpgen.results.tables import batch_axes
 from hpgen.runtime.description import Description, Entry
-from hpgen.text import one_line
 
 FilePath = str | os.PathLike[str]
 

@@ -10,7 +10,7 @@ from hpgen.report.document import Code, Document, Part, Table, listed
 from hpgen.report.numbers import number
 
 if TYPE_CHECKING:
-    from hpgen.checking.findings import Finding
+    from hpgen.claims.findings import Finding
 
 _VALUE = re.compile(r"(?:\b(\w+) = |(?<= is ))(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)(?![\w*/^])")
 

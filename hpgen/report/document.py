@@ -6,7 +6,7 @@ from typing import Any
 
 import sympy as sp
 
-from hpgen.derive.forms import length
+from hpgen.algebra.forms import length
 from hpgen.derive.records import Criterion
 from hpgen.report.polish import Orientation, Repeats
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import sympy as sp
 
+from hpgen.algebra.forms import length
+from hpgen.algebra.probe import vanishes
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.derivation import Derivation
-from hpgen.derive.forms import length
-from hpgen.derive.probe import vanishes
 from hpgen.derive.records import DeadEnd, Face, SymbolicEquilibrium
 from hpgen.derive.system import Step, equality
-from hpgen.derive.trees import symbols_of
 from hpgen.report.document import Code, Document, Part, Table, listed, names, packed
 from hpgen.report.polish import Orientation
 from hpgen.report.stability_section import write_stability

@@ -7,14 +7,14 @@ from typing import Any
 
 import sympy as sp
 
-from hpgen.report.arrangement import Arrangement
-from hpgen.report.boxes import LINE, Box, joined, lines
 from hpgen.report.document import Code, Display, Document, Heading, Paragraph, Part, Reference, Row, Table
-from hpgen.report.escaping import escaped
-from hpgen.report.maths_latex import LatexMaths
-from hpgen.report.maths_text import TextMaths
-from hpgen.report.symbols import Symbols
-from hpgen.templating import environment
+from hpgen.typeset.arrangement import Arrangement
+from hpgen.typeset.boxes import LINE, Box, joined, lines
+from hpgen.typeset.escaping import escaped
+from hpgen.typeset.maths_latex import LatexMaths
+from hpgen.typeset.maths_text import TextMaths
+from hpgen.typeset.symbols import Symbols
+from hpgen.typeset.templating import environment
 
 _TEMPLATES = environment(
     "hpgen.report",

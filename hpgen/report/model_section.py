@@ -2,17 +2,17 @@
 
 import sympy as sp
 
-from hpgen.derive.calculus import delayed_state, derivative, jacobian
+from hpgen.algebra.calculus import derivative, jacobian
+from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.derive.derivation import Derivation
-from hpgen.derive.forms import length, shortest, tidy
 from hpgen.derive.naming import Names
 from hpgen.derive.stability import named_entries
 from hpgen.derive.system import equality
-from hpgen.report.arrangement import Chain, Mark, det
 from hpgen.report.document import Document, Part, Row, Table, listed, packed, plural
-from hpgen.report.symbols import Symbols
-from hpgen.spec import TIME, Spec
 from hpgen.spec.notation import name_latex
+from hpgen.spec.record import TIME, Spec
+from hpgen.typeset.arrangement import Chain, Mark, det
+from hpgen.typeset.symbols import Symbols
 
 _LARGEST_WRITTEN = 12
 _MAP_FAILURES = (
@@ -101,7 +101,7 @@ def write_linearisation(document: Document, derivation: Derivation) -> None:
         )
     else:
         document.paragraph("With a row for each equation and a column for each variable,")
-        for k, columns in enumerate((spec.state, *(delayed_state(spec, lag) for lag in spec.lags))):
+        for k, columns in enumerate(spec.states_by_lag):
             entries = [[_short(e) for e in row] for row in jacobian(setting.named.skeleton, columns)]
             names = Names(notation.letters.copy())
             matrix = sp.ImmutableMatrix(named_entries(entries, notation.jacobians[k], names))

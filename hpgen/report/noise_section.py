@@ -2,15 +2,15 @@
 
 import sympy as sp
 
+from hpgen.algebra.branches import Absolute
 from hpgen.derive.derivation import Derivation
 from hpgen.derive.records import Fluctuations, SymbolicEquilibrium
 from hpgen.derive.system import equality
-from hpgen.report.arrangement import Bare, Mark, Solved
 from hpgen.report.document import Document, listed, packed, plural
 from hpgen.report.model_section import characteristic_operator, show_named
-from hpgen.report.symbols import Symbols
-from hpgen.spec import TIME
-from hpgen.spec.branches import Absolute
+from hpgen.spec.record import TIME
+from hpgen.typeset.arrangement import Bare, Mark, Solved
+from hpgen.typeset.symbols import Symbols
 
 
 class Var(sp.Function):

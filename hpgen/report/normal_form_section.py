@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 from hpgen.derive.derivation import Derivation
 from hpgen.derive.system import equality
-from hpgen.report.arrangement import Mark
 from hpgen.report.document import Document, Reference
 from hpgen.report.model_section import characteristic_operator
-from hpgen.report.symbols import Symbols
+from hpgen.typeset.arrangement import Mark
+from hpgen.typeset.symbols import Symbols
 
 NAMES = {"neimark-sacker": "Neimark–Sacker", "hopf": "Hopf"}
 # Bold and sans-serif letters cannot be mistaken for a model's own.

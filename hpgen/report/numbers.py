@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from hpgen.report.arrangement import Mark
 from hpgen.report.document import Part
+from hpgen.typeset.arrangement import Mark
 
 
 def commas(parts: Iterable[Part]) -> list[Part]:

@@ -6,11 +6,11 @@ from typing import Any
 
 import sympy as sp
 
+from hpgen.algebra.forms import length
+from hpgen.algebra.probe import Probe, Undefined
+from hpgen.algebra.trees import merge_powers, symbols_of
 from hpgen.derive.derivation import Derivation
-from hpgen.derive.forms import length
-from hpgen.derive.probe import Probe, Undefined
-from hpgen.derive.trees import merge_powers, symbols_of
-from hpgen.report.arrangement import Chain, is_negative, magnitude
+from hpgen.typeset.arrangement import Chain, is_negative, magnitude
 
 _WORTH_A_NAME = 14
 _SHORTEST_NAMED = 9

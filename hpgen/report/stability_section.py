@@ -5,11 +5,11 @@ import sympy as sp
 from hpgen.derive.derivation import Derivation
 from hpgen.derive.records import Block, Criterion, CriticalDelays, SymbolicEquilibrium
 from hpgen.derive.system import equality
-from hpgen.report.arrangement import Bare
 from hpgen.report.document import Code, Document, Part, Reference, Row, listed, plural
 from hpgen.report.model_section import show_named
 from hpgen.report.noise_section import write_fluctuations
 from hpgen.report.normal_form_section import NAMES
+from hpgen.typeset.arrangement import Bare
 
 
 def write_stability(document: Document, derivation: Derivation, item: SymbolicEquilibrium) -> None:

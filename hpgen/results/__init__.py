@@ -5,8 +5,8 @@ from hpgen.results.basins import Attractor, Basins
 from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.results.chart import Chart
 from hpgen.results.curves import BifurcationCurve, BifurcationCurves
-from hpgen.results.ensemble import Ensemble
-from hpgen.results.equilibria import Equilibria, Equilibrium
+from hpgen.results.ensemble import Ensemble, Moments, Passage
+from hpgen.results.equilibria import Equilibria, Equilibrium, Region
 from hpgen.results.fluctuations import SpectralDensity, Variances
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.results.orbit_diagram import OrbitDiagram
@@ -27,8 +27,11 @@ __all__ = [
     "Equilibria",
     "Equilibrium",
     "Lyapunov",
+    "Moments",
     "OrbitDiagram",
+    "Passage",
     "Portrait",
+    "Region",
     "Run",
     "SpectralDensity",
     "Variances",

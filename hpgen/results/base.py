@@ -34,6 +34,12 @@ class Result(Record, ABC):
     def plot(self, path: FilePath | None = None) -> "Figure":
         """The usual figure. With a path, it is saved there too."""
 
+    def _drawn(self, kind: str, *arguments: Any) -> "Figure":
+        """The one way from a record up to the plots, which load matplotlib."""
+        from hpgen.plots.figures import FIGURES
+
+        return FIGURES[kind](self, *arguments)
+
     def _json(self) -> dict[str, Any]:
         table = self._table()
         columns = table.coordinates | table.data | table.notes

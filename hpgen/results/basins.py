@@ -90,9 +90,7 @@ class Basins(Result):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """The basins, with the attractors over them."""
-        from hpgen.plots.basins import plot_basins
-
-        return plot_basins(self, path)
+        return self._drawn("basins", path)
 
     def _json(self) -> dict[str, Any]:
         boundary = {

@@ -160,9 +160,7 @@ class Bifurcations(Result):
         variables: "Sequence[str] | None" = None,
     ) -> "Figure":
         """The branches, solid where stable, with their points; alone, or over an orbit diagram."""
-        from hpgen.plots.branches import plot_branches
-
-        return plot_branches(self, over, variables, path)
+        return self._drawn("branches", over, variables, path)
 
     def _json(self) -> dict[str, Any]:
         points = [{"state": point.state, "period": point.period} | asdict(point) for point in self.points]

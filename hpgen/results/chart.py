@@ -60,9 +60,7 @@ class Chart(Result):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """The regimes, beside the largest exponent."""
-        from hpgen.plots.chart import plot_chart
-
-        return plot_chart(self, path)
+        return self._drawn("chart", path)
 
     def _show(self, print_table: Callable[..., None]) -> None:
         print_table(["regime", "share"], self.fractions.items(), "Use -o FILE for the grid.", True)

@@ -74,9 +74,7 @@ class BifurcationCurves(Result, Sequence[BifurcationCurve]):
 
     def plot(self, path: FilePath | None = None, *, over: "Chart | None" = None) -> "Figure":
         """The curves, solid where they border on stability; alone, or over the regimes of a chart."""
-        from hpgen.plots.curves import plot_curves
-
-        return plot_curves(self, over, path)
+        return self._drawn("curves", over, path)
 
     def _json(self) -> dict[str, Any]:
         settings = {key: getattr(self, key) for key in ("ranges", "params", "gaps")}

@@ -146,9 +146,7 @@ class Ensemble(Result):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Means and variances through time; where one value varies, the stationary ones against it."""
-        from hpgen.plots.ensemble import plot_ensemble
-
-        return plot_ensemble(self, path)
+        return self._drawn("ensemble", path)
 
     def _summary(self) -> dict[str, tuple[Floats, Floats]]:
         found = self.stationary._pairs()

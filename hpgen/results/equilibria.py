@@ -104,9 +104,7 @@ class Equilibria(Result, Sequence[Equilibrium]):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """The eigenvalues of each equilibrium in the complex plane."""
-        from hpgen.plots.eigenvalues import plot_eigenvalues
-
-        return plot_eigenvalues(self, path)
+        return self._drawn("eigenvalues", path)
 
     def _json(self) -> dict[str, Any]:
         points = [{key: value for key, value in asdict(item).items() if key != "params"} for item in self]

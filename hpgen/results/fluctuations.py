@@ -54,9 +54,7 @@ class SpectralDensity(Result, ByVariable):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Each variable's spectrum."""
-        from hpgen.plots.fluctuations import plot_spectra
-
-        return plot_spectra(self, path)
+        return self._drawn("spectra", path)
 
     def _table(self) -> Table:
         columns = self._by_variable()
@@ -87,9 +85,7 @@ class Variances(Result, ByVariable):
 
     def plot(self, path: FilePath | None = None, *, over: "Ensemble | None" = None) -> "Figure":
         """Each variance against the parameter; alone, or beside those of an ensemble with their errors."""
-        from hpgen.plots.fluctuations import plot_variances
-
-        return plot_variances(self, over, path)
+        return self._drawn("variances", over, path)
 
     def _table(self) -> Table:
         columns = self.states | {f"var({name})": values for name, values in self._by_variable().items()}

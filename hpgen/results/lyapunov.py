@@ -39,9 +39,7 @@ class Lyapunov(Result):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Against the value that varies; over two, a map of the largest; at one point, the spectrum."""
-        from hpgen.plots.lyapunov import plot_lyapunov
-
-        return plot_lyapunov(self, path)
+        return self._drawn("lyapunov", path)
 
     def _table(self) -> Table:
         taken = set(self.params)

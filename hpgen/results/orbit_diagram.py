@@ -42,10 +42,8 @@ class OrbitDiagram(Result, ByVariable):
 
     def plot(self, path: FilePath | None = None, *, variables: Sequence[str] | None = None) -> "Figure":
         """One panel for each variable, or for those named."""
-        from hpgen.plots.orbit_diagram import plot_orbit_diagram
-
         chosen = [variables] if isinstance(variables, str) else variables or self.points
-        return plot_orbit_diagram(self, {name: self[name] for name in chosen}, path)
+        return self._drawn("orbit_diagram", {name: self[name] for name in chosen}, path)
 
     def _table(self) -> Table:
         taken, shape = {self.parameter, *self.points}, next(iter(self.points.values())).shape

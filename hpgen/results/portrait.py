@@ -28,9 +28,7 @@ class Portrait(Result):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Stable equilibria are filled, and the others open."""
-        from hpgen.plots.portrait import plot_portrait
-
-        return plot_portrait(self, path)
+        return self._drawn("portrait", path)
 
     def _table(self) -> Table:
         return self.run._table()

@@ -51,9 +51,7 @@ class Run(Result, ByVariable):
 
     def plot(self, path: FilePath | None = None, *, equilibria: "Iterable[Equilibrium]" = ()) -> "Figure":
         """Each variable against time, with a level line for each of the given equilibria."""
-        from hpgen.plots.series import plot_series
-
-        return plot_series(self, list(equilibria), path)
+        return self._drawn("series", list(equilibria), path)
 
     def _table(self) -> Table:
         taken = {"t", *self.values, *self.params}

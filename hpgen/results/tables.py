@@ -10,9 +10,8 @@ from typing import Any, TextIO
 
 import numpy as np
 
-from hpgen.errors import HpgenError
+from hpgen.errors import HpgenError, one_line
 from hpgen.runtime.description import Description
-from hpgen.text import one_line
 
 Column = tuple[tuple[str, ...], np.ndarray]
 """The names of an array's axes, and the array."""

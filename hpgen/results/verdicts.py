@@ -7,11 +7,10 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from hpgen.errors import suggest
+from hpgen.errors import one_line, suggest
 from hpgen.results.base import FilePath, Record, Result, UnknownName
 from hpgen.results.tables import Column, Table
 from hpgen.runtime.description import Description
-from hpgen.text import one_line
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -103,9 +102,7 @@ class Verdicts(Result, Sequence[Verdict]):
 
     def plot(self, path: FilePath | None = None) -> "Figure":
         """Each claim's trials, and those that met its hypothesis, in the colour of its verdict."""
-        from hpgen.plots.verdicts import plot_verdicts
-
-        return plot_verdicts(self, path)
+        return self._drawn("verdicts", path)
 
     def _json(self) -> dict[str, Any]:
         return {

@@ -1,1 +1,1 @@
-"""Running compiled kernels: batches, threads, executors and result records. Nothing here imports sympy."""
+"""Running compiled kernels: batches, threads and executors. Nothing here imports sympy."""

@@ -67,8 +67,8 @@ def step_count(label: str, span: Any, dt: float, discrete: bool) -> int:
         return round(steps)
     if discrete:
         raise InputError(f"{label} must be a whole number of generations, not {time:g}")
-    mend = f"use {label}={math.ceil(steps) * dt:.15g} or dt={time / math.ceil(steps):.15g}"
-    raise InputError(f"{label}={time:.15g} is no multiple of dt={dt:.15g}: {mend}")
+    advice = f"use {label}={math.ceil(steps) * dt:.15g} or dt={time / math.ceil(steps):.15g}"
+    raise InputError(f"{label}={time:.15g} is no multiple of dt={dt:.15g}: {advice}")
 
 
 def named(

@@ -11,6 +11,7 @@ import numpy as np
 
 from hpgen.errors import HpgenError, InputError
 from hpgen.runtime.description import Description
+from hpgen.runtime.units import KernelKey, Unit
 
 if TYPE_CHECKING:
     from hpgen.native.library import Library, Recipe
@@ -34,34 +35,35 @@ def check(library: Library, result: int) -> None:
 
 class Kernels:
     def __init__(
-        self, description: Description, c_files: Callable[[tuple[str, ...]], dict[str, str]]
+        self, description: Description, c_files: Callable[[tuple[Unit, ...]], dict[str, str]]
     ) -> None:
         self.description, self._c_files = description, c_files
-        self._recipes: dict[tuple[str, ...], Recipe] = {}
+        self._recipes: dict[tuple[Unit, ...], Recipe] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Kernels, (self.description, self._c_files)
 
-    def recipe(self, unit: str) -> Recipe:
+    def recipe(self, unit: Unit) -> Recipe:
         # What nearly every use needs is one library, since starting the compiler costs more than the code.
-        usual = ("start", "rhs", self.description.default_method)
+        usual: tuple[Unit, ...] = ("start", "rhs", KernelKey(self.description.default_method))
         units = usual if unit in usual else (unit,)
         if units not in self._recipes:
             from hpgen.native.library import Recipe
 
             files = self._c_files(units)
             header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
-            declared = _PROTOTYPE.sub(lambda found: found[0] * (found[1] in units), header)
+            declared = _PROTOTYPE.sub(lambda found: found[0] * (found[1] in map(str, units)), header)
             # The header lists the kernels of a generated package, and not those of the analyses.
-            declared += f"int hpgen_{unit}(const hpgen_run *run);\n" * ("_" in unit)
+            if f" hpgen_{unit}(" not in declared:
+                declared += f"int hpgen_{unit}(const hpgen_run *run);\n"
             self._recipes[units] = Recipe(files, declared)
         return self._recipes[units]
 
-    def library(self, unit: str) -> Library:
+    def library(self, unit: Unit) -> Library:
         return self.recipe(unit).library
 
     @contextmanager
-    def compiling(self, units: Iterable[str]) -> Iterator[None]:
+    def compiling(self, units: Iterable[Unit]) -> Iterator[None]:
         """The compiler works on another core meanwhile."""
         from concurrent.futures import ThreadPoolExecutor
 

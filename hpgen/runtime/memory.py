@@ -28,8 +28,8 @@ def total_bytes() -> float:
     return min(limits)
 
 
-def require_room(what: str, size: float, mend: str) -> None:
+def require_room(what: str, size: float, advice: str) -> None:
     if size > _ALWAYS_FITS and size > 0.9 * (total := total_bytes()):
         raise InputError(
-            f"{what} would take {size / 1e9:,.1f} GB, and there are {total / 1e9:,.1f} GB: {mend}"
+            f"{what} would take {size / 1e9:,.1f} GB, and there are {total / 1e9:,.1f} GB: {advice}"
         )

@@ -11,13 +11,20 @@ from hpgen.native.library import Library
 from hpgen.runtime.arguments import Floats, Values, common_shape, floats, parameter_values, rows, state_values
 from hpgen.runtime.kernels import Kernels, check, pointer
 from hpgen.runtime.memory import require_room
+from hpgen.runtime.units import Pointwise
 
 State = Values | ArrayLike
 _CHUNK = 4096
 
 
 def call(
-    library: Library, unit: str, t: Floats, state: Floats, past: Floats | None, values: Floats, out: Floats
+    library: Library,
+    unit: Pointwise,
+    t: Floats,
+    state: Floats,
+    past: Floats | None,
+    values: Floats,
+    out: Floats,
 ) -> None:
     """One row of each contiguous array for each point."""
     arrays = (
@@ -29,7 +36,7 @@ def call(
 
 def evaluate(
     kernels: Kernels,
-    unit: str,
+    unit: Pointwise,
     state: State,
     params: Values | None,
     t: ArrayLike,

@@ -11,6 +11,7 @@ from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.scheduler import BLOCK, Resources
 from hpgen.runtime.stepping import SCIPY_METHODS, Scheme, Stepping
+from hpgen.runtime.units import KernelKey, Observer
 
 
 def noiseless_method(model: Description) -> str:
@@ -61,7 +62,7 @@ class Request:
         return steps if self.model.discrete else steps * self.scheme.dt
 
     def stepping(
-        self, steps: int, transient: int, every: int, observer: str = "samples", tangents: int = 0
+        self, steps: int, transient: int, every: int, observer: Observer = Observer.SAMPLES, tangents: int = 0
     ) -> Stepping:
         """Compiles the kernel, if this is its first use."""
         batch, method, kernels = self.batch, self.scheme.method, self.batch.kernels
@@ -75,8 +76,7 @@ class Request:
         lanes = min(self.resources.threads * BLOCK, 8 if batch.size == 1 else batch.size + BLOCK)
         size = 8.0 * slots * lanes * self.model.delayed_variables
         require_room("the ring buffers of the delays", size, "raise dt, shorten the lag or use fewer threads")
-        plain = method in self.model.methods and (observer, tangents) == ("samples", 0)
-        unit = method if plain else f"{method}_{observer}_{tangents}"
+        unit = KernelKey(method, observer, tangents)
         kernels.library(unit)
         return Stepping(
             kernels.recipe(unit), unit, self.scheme, len(self.model.variables), steps, transient, every

@@ -62,10 +62,10 @@ def summary(status: np.recarray) -> str:
 def warn_of(status: np.recarray, *, bounded: bool = False) -> None:
     """`bounded` says that the call has the argument `boundary`."""
     if not status["ok"].all():
-        mend = ', or choose boundary="absorb" or "reflect"' * bool(
+        advice = ', or choose boundary="absorb" or "reflect"' * bool(
             bounded and (status["kind"] == "negative").any()
         )
-        warn(f"{summary(status)}: see .status{mend}")
+        warn(f"{summary(status)}: see .status{advice}")
 
 
 def warn_of_negatives(raw: np.ndarray) -> None:

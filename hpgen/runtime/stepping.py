@@ -13,6 +13,7 @@ from hpgen.runtime.batch import Batch, Chunk
 from hpgen.runtime.kernels import check, pointer
 from hpgen.runtime.scheduler import Control, Outputs
 from hpgen.runtime.status import RAW_STATUS
+from hpgen.runtime.units import KernelKey
 
 DEFAULT_DT = 0.01
 SCIPY_METHODS = ("LSODA", "BDF", "Radau", "RK45", "RK23", "DOP853")
@@ -75,7 +76,7 @@ class Stepping:
     """One stepping kernel, set up for a run. As work, it stores every `every`-th state."""
 
     recipe: Recipe
-    unit: str
+    key: KernelKey
     scheme: Scheme
     variables: int
     steps: int
@@ -106,4 +107,4 @@ class Stepping:
             "stop": pointer(library, control.stop, "int32_t"),
         } | more
         run = {key: pointer(library, v) if isinstance(v, np.ndarray) else v for key, v in fields.items()}
-        check(library, getattr(library.lib, f"hpgen_{self.unit}")(library.ffi.new("hpgen_run *", run)))
+        check(library, getattr(library.lib, f"hpgen_{self.key}")(library.ffi.new("hpgen_run *", run)))

@@ -1,6 +1,4 @@
-"""Text to a frozen `Spec` of sympy expressions, with every message about a bad spec."""
+"""Text to a frozen `Spec` of sympy expressions, with every message about a bad spec.
 
-from hpgen.spec.reader import read_spec
-from hpgen.spec.record import TIME, Definition, Delay, Parameter, Quantity, Spec, Variable
-
-__all__ = ["TIME", "Definition", "Delay", "Parameter", "Quantity", "Spec", "Variable", "read_spec"]
+`text` and `examples` need no sympy, so this file imports nothing.
+"""

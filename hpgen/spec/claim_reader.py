@@ -112,8 +112,8 @@ def _check(claim: Claim, terms: Terms) -> None:
     if kind == "equilibrium" and not explicit:
         raise Fault("this says that an equilibrium is one", "give the point's coordinates, or write `exists`")
     if kind not in _AT_THE_SUBJECT and not (explicit and kind in _TWO_WAY) and assumed - parameters:
-        mend = "write `orbits from H > 1 ...` for where orbits start, or name the equilibrium with `at`"
-        raise Fault("the condition of this statement can hold only parameters", mend)
+        advice = "write `orbits from H > 1 ...` for where orbits start, or name the equilibrium with `at`"
+        raise Fault("the condition of this statement can hold only parameters", advice)
     if symbols_in(statement.region) - parameters - set(map(sp.Symbol, terms.variables)):
         raise Fault("a region can hold only variables and parameters", "move the rest after `if`")
     if not subjects and (kind in _TRENDS or everything & {DOMINANT, *variances}):

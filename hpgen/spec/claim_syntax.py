@@ -163,17 +163,19 @@ class Sentence(Parser):
     def _point(self, coordinates: tuple[sp.Expr, ...], place: Node) -> Subject:
         variables = list(map(sp.Symbol, self.terms.variables))
         if len(coordinates) != len(variables):
-            mend = (
+            advice = (
                 f"write ({', '.join(self.terms.variables)}), a name from `let`, or `the positive equilibrium`"
             )
             raise Fault(
-                f"a point needs {len(variables)} coordinates, not {len(coordinates)}", mend, place.offset
+                f"a point needs {len(variables)} coordinates, not {len(coordinates)}", advice, place.offset
             )
         own = {variable for variable, value in zip(variables, coordinates, strict=True) if value == variable}
         held = set().union(*(value.free_symbols for value in coordinates))
         if strangers := sorted(s.name for s in held - own if s.name not in self.terms.parameters):
-            mend = "use parameters, and variables that stand for themselves; or write `... satisfies H = ...`"
-            raise Fault(f"a coordinate depends on {strangers[0]}", mend, place.offset)
+            advice = (
+                "use parameters, and variables that stand for themselves; or write `... satisfies H = ...`"
+            )
+            raise Fault(f"a coordinate depends on {strangers[0]}", advice, place.offset)
         return Subject(tuple(value != 0 for value in coordinates), coordinates)
 
     def _required_subject(self) -> Subject:

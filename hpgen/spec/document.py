@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from hpgen.errors import Problem, SpecError, suggest
 from hpgen.spec.syntax import Fault, decimal_comma, normal_name
-from hpgen.spec_text import SpecText
+from hpgen.spec.text import SpecText
 
 
 @dataclass(frozen=True)

@@ -70,14 +70,14 @@ class Formulas:
                 raise Fault("the definitions nest too deeply", "write some of them out") from None
         return None
 
-    def value(self, entry: Entry, allowed: Collection[sp.Symbol], mend: str) -> sp.Expr | None:
+    def value(self, entry: Entry, allowed: Collection[sp.Symbol], advice: str) -> sp.Expr | None:
         """An expression that may hold only the `allowed` symbols."""
         forms = self.forms(entry, self.tree(entry))
         if forms is None:
             return None
         strangers = sorted(symbol.name for symbol in forms[1].free_symbols if symbol not in allowed)
         if strangers:
-            self.problems.add(entry, f"this cannot depend on {', '.join(strangers)}", mend)
+            self.problems.add(entry, f"this cannot depend on {', '.join(strangers)}", advice)
             return None
         return forms[1]
 

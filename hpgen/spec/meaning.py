@@ -9,8 +9,8 @@ from itertools import pairwise
 
 import sympy as sp
 
+from hpgen.algebra.branches import WHERE, Absolute, Maximum, Minimum
 from hpgen.errors import suggest
-from hpgen.spec.branches import WHERE, Absolute, Maximum, Minimum
 from hpgen.spec.record import TIME, Delay
 from hpgen.spec.syntax import Fault, Node, decimal_comma
 
@@ -83,13 +83,13 @@ class Namespace:
     def _fault(self, node: Node, kinds: Mapping[str, str]) -> Fault | None:
         name, kind = node.text, kinds.get(node.text)
         if node.kind == "power" and node.children[0].kind == "name" and node.children[0].text == "e" in kinds:
-            mend = "write exp(...) for the exponential, or (e)^... for a power of your e"
-            return Fault(f"e^... is ambiguous, because e is a declared {kinds['e']}", mend, node.offset)
+            advice = "write exp(...) for the exponential, or (e)^... for a power of your e"
+            return Fault(f"e^... is ambiguous, because e is a declared {kinds['e']}", advice, node.offset)
         if node.kind == "name":
             if kind == "function" or (kind is None and name in (*FUNCTIONS, *_EXTREMES, "where")):
                 return Fault(f"the function {name} has no arguments", f"write {name}(...)", node.offset)
             if kind is None and name not in _CONSTANTS:
-                return Fault(f"unknown name {name}", self._mend_name(name, kinds), node.offset)
+                return Fault(f"unknown name {name}", self._advice_on_name(name, kinds), node.offset)
         if node.kind != "call":
             return None
         if kind == "variable" and any(part.text == "t" for part in node.walk()):
@@ -97,33 +97,33 @@ class Namespace:
         if kind == "function":
             return _count_fault(node, len(self.templates[name].arguments)) if name in self.templates else None
         if kind is not None or name in _CONSTANTS:
-            mend = f"write {name}*(...)"
+            advice = f"write {name}*(...)"
             if any(part.text == "t" for part in node.children[0].walk()):
-                mend += f" for a product, or {name} alone; only variables take a time, as in x(t - lag)"
+                advice += f" for a product, or {name} alone; only variables take a time, as in x(t - lag)"
             return Fault(
-                f"missing * after {name}, which is a {kind or 'value'} and no function", mend, node.offset
+                f"missing * after {name}, which is a {kind or 'value'} and no function", advice, node.offset
             )
         if name in FUNCTIONS or name == "where":
             return _count_fault(node, 3 if name == "where" else 1)
         if name in _EXTREMES:
             return _count_fault(node, max(2, len(node.children)))
         known = [*FUNCTIONS, *_EXTREMES, "where", *(key for key in kinds if kinds[key] == "function")]
-        mend = _WRITTEN_OUT.get(name.lower()) or suggest(
+        advice = _WRITTEN_OUT.get(name.lower()) or suggest(
             name, known, f"define {name}(x) under definitions, or use {', '.join(known)}"
         )
-        return Fault(f"unknown function {name}", mend, node.offset)
+        return Fault(f"unknown function {name}", advice, node.offset)
 
-    def _mend_name(self, name: str, kinds: Mapping[str, str]) -> str:
-        mend = suggest(name, kinds, "declare it under parameters, variables, definitions or noise")
+    def _advice_on_name(self, name: str, kinds: Mapping[str, str]) -> str:
+        advice = suggest(name, kinds, "declare it under parameters, variables, definitions or noise")
         for cut in range(1, len(name)):
             if name[:cut] in kinds and name[cut:] in kinds:
                 product = f"{name[:cut]}*{name[cut:]}"
                 return (
-                    f"{mend} For a product, write {product}"
-                    if mend.endswith("?")
+                    f"{advice} For a product, write {product}"
+                    if advice.endswith("?")
                     else f"did you mean {product}?"
                 )
-        return mend
+        return advice
 
 
 def _count_fault(call: Node, wanted: int) -> Fault | None:
@@ -135,9 +135,9 @@ def _count_fault(call: Node, wanted: int) -> Fault | None:
         touching = whole.offset + len(whole.text) + 1 == fraction.offset
         if len(given) > wanted and touching and whole.kind == fraction.kind == "number":
             return decimal_comma(whole.text, fraction.text, whole.offset)
-    mends = {"where": "write where(condition, a, b)", "log": "for another base, write log(x)/log(base)"}
+    hints = {"where": "write where(condition, a, b)", "log": "for another base, write log(x)/log(base)"}
     cause = f"{call.text} takes {wanted} argument{'s' * (wanted > 1)}, not {len(given)}"
-    return Fault(cause, mends.get(call.text, "check the commas and brackets"), call.offset)
+    return Fault(cause, hints.get(call.text, "check the commas and brackets"), call.offset)
 
 
 def _leaf_offset(node: Node) -> float:
@@ -264,8 +264,8 @@ class Interpreter:
     def _delayed(self, node: Node, scope: Scope) -> sp.Expr:
         variable = sp.Symbol(node.text)
         if "t" in scope:
-            mend = f"write {node.text} alone, or give the function's argument another name"
-            raise Fault(f"{node.text}(...) stands in a function whose own argument is t", mend, node.offset)
+            advice = f"write {node.text} alone, or give the function's argument another name"
+            raise Fault(f"{node.text}(...) stands in a function whose own argument is t", advice, node.offset)
         lag = TIME - self.expanding.value(node.children[0], scope)
         if lag == 0:
             return variable
@@ -275,8 +275,10 @@ class Interpreter:
             if type(symbol) is not sp.Symbol or self.names.kinds.get(symbol.name) != "parameter"
         )
         if strangers:
-            mend = f"write {node.text}(t - lag) with a lag of parameters, or {node.text}*(...) for a product"
-            raise Fault(f"the lag of {node.text} depends on {', '.join(strangers)}", mend, node.offset)
+            advice = (
+                f"write {node.text}(t - lag) with a lag of parameters, or {node.text}*(...) for a product"
+            )
+            raise Fault(f"the lag of {node.text} depends on {', '.join(strangers)}", advice, node.offset)
         symbol = sp.Symbol(f"{node.text}(t - ({lag}))" if lag.is_Add else f"{node.text}(t - {lag})")
         self.names.delays.setdefault(symbol, Delay(symbol, variable, lag))
         return symbol

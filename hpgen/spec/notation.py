@@ -105,5 +105,5 @@ def _item(pieces: list[str], in_text: bool, alone: bool) -> None:
     elif command in _WRAPPERS:
         _item(pieces, in_text=command == "text", alone=True)
     elif command not in (*GREEK, *_SIGNS) and not _PLAIN.fullmatch(piece):
-        mend = "use letters, digits, _, ^, Greek letters, accents such as \\bar, and fonts such as \\mathrm"
-        raise Fault(f"latex may not hold {piece}", f"{mend}, with no $")
+        advice = "use letters, digits, _, ^, Greek letters, accents such as \\bar, and fonts such as \\mathrm"
+        raise Fault(f"latex may not hold {piece}", f"{advice}, with no $")

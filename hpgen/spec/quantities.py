@@ -82,7 +82,7 @@ def _check_domain(entry: Entry, value: sp.Expr, domain: str, formulas: Formulas)
     if not value.evalf().is_real:
         formulas.problems.add(entry, "the default is not a finite real number", "give a number")
     elif (domain != "real" and float(value) < 0) or (domain == "positive" and float(value) == 0):
-        mend = f"give it `domain: {'real' if float(value) < 0 else 'nonnegative'}`, or change the value"
+        advice = f"give it `domain: {'real' if float(value) < 0 else 'nonnegative'}`, or change the value"
         formulas.problems.add(
-            entry, f"the default {float(value):g} is not {domain}, as its domain says", mend
+            entry, f"the default {float(value):g} is not {domain}, as its domain says", advice
         )

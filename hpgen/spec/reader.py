@@ -13,8 +13,8 @@ from hpgen.spec.notation import latex_fault
 from hpgen.spec.quantities import read_parameter, read_variable
 from hpgen.spec.record import Definition, Delay, Quantity, Spec
 from hpgen.spec.syntax import normal_name
+from hpgen.spec.text import SpecText
 from hpgen.spec.yaml_tree import readings, unclear_tabs
-from hpgen.spec_text import SpecText
 
 _KEYS = (
     *("name", "title", "source", "notes", "time", "calculus"),
@@ -45,9 +45,9 @@ def read_spec(source: SpecText) -> Spec:
 def _spec(root: Entry, source: SpecText) -> Spec:
     problems = Problems(source)
     top = problems.fields(root, _KEYS)
-    for key, mend in _REQUIRED.items():
+    for key, advice in _REQUIRED.items():
         if key not in top or (top[key].empty and key != "time"):
-            problems.add(top.get(key, root), f"the spec gives no {key}", mend)
+            problems.add(top.get(key, root), f"the spec gives no {key}", advice)
     time = problems.choice(top.get("time"), ("discrete", "continuous"), "")
     calculus = problems.choice(top.get("calculus"), ("ito", "stratonovich"), "ito")
     if time == "discrete" and calculus != "ito":
@@ -123,8 +123,8 @@ def _equation_entries(section: Entry | None, variables: list[Entry], problems: P
             problems.add(entry, f"{entry.key} has two equations", "keep one")
         elif names:
             bare = re.sub(r"^d(.+)/dt$|^(.+?)(?:'|\(.*\))$", lambda match: match[1] or match[2], entry.key)
-            mend = suggest(bare, names, "declare it under variables, or move it under definitions")
-            problems.add(entry, f"{entry.key} is not a variable", mend)
+            advice = suggest(bare, names, "declare it under variables, or move it under definitions")
+            problems.add(entry, f"{entry.key} is not a variable", advice)
     for variable in variables:
         if variable.key not in found and section is not None and section.kind == "map":
             problems.add(
@@ -154,8 +154,8 @@ def _check_noise(
     if not equation.has(*noise):
         return
     if time == "continuous" and not _is_linear(equation, noise):
-        mend = "write drift + amplitude*source, with no source in a function, a power or a denominator"
-        problems.add(entry, "white noise must enter linearly", mend)
+        advice = "write drift + amplitude*source, with no source in a function, a power or a denominator"
+        problems.add(entry, "white noise must enter linearly", advice)
     elif equation.xreplace(dict.fromkeys(noise, sp.S.Zero)).has(sp.zoo, sp.nan):
         problems.add(
             entry, "the equation is undefined with its noise at 0", "sources have mean 0; shift them"
@@ -176,9 +176,9 @@ def _is_linear(expression: sp.Expr, noise: tuple[sp.Symbol, ...]) -> bool:
 def _package_name(entry: Entry | None, default: str, problems: Problems) -> str:
     """The name becomes a folder and a Python module, so it has to be fit for both."""
     name = normal_name(problems.text(entry) or default)
-    mended = re.sub(r"\W+", "_", name).strip("_")[:_MAX_NAME]
-    if not mended.isidentifier() or keyword.iskeyword(mended) or mended == "hpgen":
-        mended = f"model_{mended}" if f"model_{mended}".isidentifier() else "model"
-    if entry is not None and not entry.empty and mended != name:
-        problems.add(entry, f"{name!r} cannot be imported as a Python module", f"write `name: {mended}`")
-    return mended
+    valid = re.sub(r"\W+", "_", name).strip("_")[:_MAX_NAME]
+    if not valid.isidentifier() or keyword.iskeyword(valid) or valid == "hpgen":
+        valid = f"model_{valid}" if f"model_{valid}".isidentifier() else "model"
+    if entry is not None and not entry.empty and valid != name:
+        problems.add(entry, f"{name!r} cannot be imported as a Python module", f"write `name: {valid}`")
+    return valid

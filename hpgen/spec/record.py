@@ -9,6 +9,7 @@ from functools import cached_property
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from hpgen.algebra.calculus import jacobian
 from hpgen.spec.claims import Claim
 
 TIME = sp.Symbol("t")
@@ -118,6 +119,24 @@ class Spec:
         """The equations with every noise source at 0."""
         silence = dict.fromkeys(self.noise, sp.S.Zero)
         return tuple(equation.xreplace(silence) for equation in self.equations)
+
+    @property
+    def idle_noise(self) -> list[str]:
+        """The sources that are declared, and stand in no equation."""
+        used = set().union(*(equation.free_symbols for equation in self.equations))
+        return [source.name for source in self.noise if source not in used]
+
+    @cached_property
+    def states_by_lag(self) -> tuple[tuple[sp.Symbol | None, ...], ...]:
+        """The present state, and then the state each lag ago, with None where no equation uses a value."""
+        used = {(delay.variable, delay.lag): delay.symbol for delay in self.delays}
+        return self.state, *(tuple(used.get((name, lag)) for name in self.state) for lag in self.lags)
+
+    @cached_property
+    def diffusion(self) -> list[list[sp.Expr]]:
+        """The strength of each noise source (column) in each equation (row), with the sources at 0."""
+        silence = dict.fromkeys(self.noise, sp.S.Zero)
+        return [[entry.xreplace(silence) for entry in row] for row in jacobian(self.equations, self.noise)]
 
     def expand(self, expression: sp.Expr) -> sp.Expr:
         """The expression with every definition written out."""

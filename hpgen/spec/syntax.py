@@ -20,7 +20,7 @@ _TOKEN = re.compile(
     r"|(?P<stray>\S)"
 )
 _COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
-_STRAY_MENDS = {
+_STRAY_ADVICE = {
     "=": "give only the right-hand side; to compare inside where(...), write ==",
     "'": "the key already stands for the next value or the derivative; leave the prime out",
     "√": "write sqrt(...)",
@@ -79,8 +79,8 @@ def tokens_of(text: str) -> list[Node]:
     tokens = [Node(str(match.lastgroup), match[0], offset=match.start()) for match in _TOKEN.finditer(text)]
     for token in tokens:
         if token.kind == "stray":
-            mend = _STRAY_MENDS.get(token.text, "use numbers, names, brackets and + - * / ^")
-            raise Fault(f"unexpected character {token.text!r}", mend, token.offset)
+            advice = _STRAY_ADVICE.get(token.text, "use numbers, names, brackets and + - * / ^")
+            raise Fault(f"unexpected character {token.text!r}", advice, token.offset)
     return [*tokens, Node("end", offset=len(text))]
 
 
@@ -188,14 +188,16 @@ class Parser:
             typed = before.text + token.text
             return Fault(f"{typed} is not a number", f"write {typed.replace('_', '')}", token.offset)
         product, sign = f"{before.text}*{token.text}", self.tokens[max(self.position - 2, 0)].text
-        mend = f"write {product}"
+        advice = f"write {product}"
         if sign in ("/", "^", "**"):
-            mend = f"write {sign}({product}) if {token.text} goes with {before.text}, or else {sign}{product}"
-        return Fault(f"missing * between {before.text} and {token.text}", mend, token.offset)
+            advice = (
+                f"write {sign}({product}) if {token.text} goes with {before.text}, or else {sign}{product}"
+            )
+        return Fault(f"missing * between {before.text} and {token.text}", advice, token.offset)
 
 
 def decimal_comma(whole: str, fraction: str, offset: int = 0) -> Fault:
-    mend = f"write {whole}.{fraction} with a decimal point"
+    advice = f"write {whole}.{fraction} with a decimal point"
     if len(fraction) == 3:
-        mend += f", or {whole}{fraction} with no separator"
-    return Fault(f"{whole},{fraction} is not a number", mend, offset)
+        advice += f", or {whole}{fraction} with no separator"
+    return Fault(f"{whole},{fraction} is not a number", advice, offset)

@@ -12,7 +12,7 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from hpgen.errors import Problem, SpecError
 from hpgen.spec.document import Entry, Problems
 from hpgen.spec.syntax import normal_name
-from hpgen.spec_text import MAX_BYTES, SpecText
+from hpgen.spec.text import MAX_BYTES, SpecText
 
 MAX_DEPTH = 8
 MAX_VARIABLES = 300
@@ -22,7 +22,7 @@ _INDENTING_TABS = re.compile(r"(?m)^[ \t]+")
 
 
 class _Refusal(Exception):
-    """Its arguments are the line, the cause and the mend."""
+    """Its arguments are the line, the cause and the advice."""
 
 
 def readings(source: SpecText) -> list[Entry]:
@@ -71,14 +71,16 @@ def _parsed(text: str, problems: Problems) -> Entry:
     except MarkedYAMLError as error:
         unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
         mark = error.context_mark if unclosed else error.problem_mark
-        problems.at_line(mark.line + 1 if mark else 1, f"not valid YAML ({error.problem})", _yaml_mend(error))
+        problems.at_line(
+            mark.line + 1 if mark else 1, f"not valid YAML ({error.problem})", _yaml_advice(error)
+        )
     except (YAMLError, ValueError, AssertionError, OverflowError) as error:
         line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         problems.at_line(line, f"not valid YAML ({str(error).partition(chr(10))[0]})", "retype this line")
     raise problems.error()
 
 
-def _yaml_mend(error: MarkedYAMLError) -> str:
+def _yaml_advice(error: MarkedYAMLError) -> str:
     complaint = f"{error.context} {error.problem}"
     if "mapping values" in complaint:
         return "check the indentation, and put text that holds a colon in quotes"

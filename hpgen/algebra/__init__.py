@@ -1,0 +1,1 @@
+"""Functions, polynomials, signs, series and intervals. Nothing here knows a model."""

@@ -1,0 +1,121 @@
+"""Shows that an expression goes to 0 with some variables, by bounding it with their powers."""
+
+from collections.abc import Iterable, Mapping
+from itertools import islice, product
+
+import sympy as sp
+
+from hpgen.algebra.branches import Branching, Minimum
+from hpgen.algebra.trees import by_name, symbols_of
+
+Powers = tuple[sp.Expr, ...]
+"""The exponent of each small variable in a bound; a constant factor is understood."""
+
+_MAX_BOUNDS = 32
+_MAX_SPLIT = 2
+# A logarithm grows more slowly than any power.
+_LOGARITHM = sp.Rational(-1, 10**6)
+
+
+class Bounds:
+    """Upper and lower bounds on |expression| near the point where the `small` variables are 0."""
+
+    def __init__(self, small: frozenset[sp.Symbol], assumed: Mapping[sp.Symbol, sp.Symbol]) -> None:
+        self.small, self.assumed = by_name(small), assumed
+        self.constant: Powers = (sp.S.Zero,) * len(small)
+        self.known: dict[tuple[sp.Expr, bool], list[Powers]] = {}
+
+    def vanishes(self, expression: sp.Expr) -> bool:
+        if expression.is_Add and all(map(self.vanishes, expression.args)):
+            return True
+        if any(self._bounded(p) and sp.Add(*p).is_positive for p in self.find(expression, True)):
+            return True
+        # x^(m - 1) + 1 has no one bound, but each term has, and x times each may vanish.
+        sums = [part for part in sp.Mul.make_args(expression) if part.is_Add and self.has_open_power(part)]
+        if not expression.is_Mul or not 0 < len(sums) <= _MAX_SPLIT:
+            return False
+        return all(self.vanishes(expression / sums[0] * term) for term in sums[0].args)
+
+    def has_open_power(self, expression: sp.Expr) -> bool:
+        """Whether a small variable stands under an exponent that may have either sign."""
+        return any(
+            not symbols_of(power.base).isdisjoint(self.small) and self._signed(power.exp).is_positive is None
+            for power in expression.atoms(sp.Pow)
+        )
+
+    def find(self, expression: sp.Expr, upper: bool) -> list[Powers]:
+        if (expression, upper) not in self.known:
+            found = islice(self._find(expression, upper), _MAX_BOUNDS)
+            self.known[expression, upper] = list(dict.fromkeys(found))
+        return self.known[expression, upper]
+
+    def _signed(self, expression: sp.Expr) -> sp.Expr:
+        return expression.xreplace(self.assumed)
+
+    def _bounded(self, powers: Powers) -> bool:
+        return all(power.is_nonnegative for power in powers)
+
+    def _find(self, expression: sp.Expr, upper: bool) -> Iterable[Powers]:
+        parts = expression.args
+        if symbols_of(expression).isdisjoint(self.small):
+            return [self.constant] if upper or self._signed(expression).is_nonzero else []
+        if expression.is_Symbol:
+            return [tuple(sp.Integer(int(symbol == expression)) for symbol in self.small)]
+        if expression.is_Mul:
+            choices = product(*(self.find(part, upper) for part in parts))
+            return (tuple(map(sum, zip(*choice, strict=True))) for choice in choices)
+        if expression.is_Pow and symbols_of(expression.exp).isdisjoint(self.small):
+            exponent = self._signed(expression.exp)
+            inner = self.find(expression.base, upper == bool(exponent.is_positive))
+            if not (exponent.is_positive or exponent.is_negative):
+                both = self.find(expression.base, True), self.find(expression.base, False)
+                inner = [powers for powers in both[0] if powers in both[1]]
+            return (tuple(power * exponent for power in powers) for powers in inner)
+        if isinstance(expression, sp.exp):
+            argument = self._signed(parts[0])
+            one_sided = argument.is_nonpositive if upper else argument.is_nonnegative
+            return [self.constant] if one_sided or any(map(self._bounded, self.find(parts[0], True))) else []
+        return self._upper(expression) if upper else self._lower(expression)
+
+    def _lower(self, expression: sp.Expr) -> list[Powers]:
+        if not expression.is_Add or not self._all_nonnegative(expression.args):
+            return []
+        return [powers for term in expression.args for powers in self.find(term, False)]
+
+    def _all_nonnegative(self, terms: Iterable[sp.Expr]) -> bool:
+        # sympy cannot sign x/y when y may be 0, and the bounds are about the points where it is not.
+        inside = {s: sp.Dummy(positive=True) if a.is_nonnegative else a for s, a in self.assumed.items()}
+        return all(term.xreplace(inside).is_nonnegative for term in terms)
+
+    def _upper(self, expression: sp.Expr) -> list[Powers]:
+        parts = expression.args
+        if isinstance(expression, sp.sin | sp.tanh):
+            return [self.constant, *self.find(parts[0], True)]
+        if isinstance(expression, sp.cos):
+            return [self.constant]
+        if isinstance(expression, sp.log):
+            pairs = product(self.find(parts[0], True), self.find(parts[0], False))
+            return [
+                tuple(_LOGARITHM * int(a != 0 or b != 0) for a, b in zip(*pair, strict=True))
+                for pair in pairs
+            ]
+        if isinstance(expression, Minimum) and self._all_nonnegative(parts):
+            return [powers for part in parts for powers in self.find(part, True)]
+        if isinstance(expression, Branching):
+            return self._weakest(expression.parts(*parts)[2:])
+        decay = (1 - expression).as_base_exp() if expression.is_Add else (sp.S.One, sp.S.One)
+        if decay[0] == sp.E and self._all_nonnegative([-decay[1]]):
+            return [self.constant, *self.find(decay[1], True)]
+        return self._weakest(parts) if expression.is_Add else []
+
+    def _weakest(self, terms: Iterable[sp.Expr]) -> list[Powers]:
+        found = []
+        for choice in islice(product(*(self.find(term, True) for term in terms if term != 0)), _MAX_BOUNDS):
+            least = [_least(powers) for powers in zip(*choice, strict=True)]
+            if None not in least:
+                found.append(tuple(least))
+        return found
+
+
+def _least(powers: Powers) -> sp.Expr | None:
+    return next((low for low in powers if all((power - low).is_nonnegative for power in powers)), None)

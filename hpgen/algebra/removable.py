@@ -1,0 +1,50 @@
+"""Equations whose terms cancel where a density is 0, in a form that intervals can bound near there."""
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from hpgen.algebra.polynomials import is_exponential
+from hpgen.algebra.trees import size, symbols_of
+
+_MAX_SIZE = 120
+
+
+class exprel(sp.Function):
+    """(exp(u) - 1)/u, which rises through 1 at 0."""
+
+
+class logrel(sp.Function):
+    """log(1 + u)/u, which falls through 1 at 0."""
+
+
+def cancelled_forms(equation: sp.Expr, densities: Sequence[sp.Symbol]) -> list[sp.Expr]:
+    """The same equation, for each density that it divides by or vanishes with, through an exponential."""
+    forms = []
+    for density in densities if size(equation) <= _MAX_SIZE else ():
+        if (edge := equation.xreplace({density: sp.S.Zero})) == 0 or edge.has(sp.nan, sp.zoo):
+            opened = _opened(equation, density)
+            if opened.has(exprel, logrel):
+                forms.append(sp.expand_mul(opened))
+    return forms
+
+
+def _opened(expression: sp.Expr, density: sp.Symbol) -> sp.Expr:
+    """Each exponential, logarithm and power as its value at 0, plus a multiple of what vanishes there."""
+    if density not in symbols_of(expression) or not expression.args:
+        return expression
+
+    def vanishes(part: sp.Expr) -> bool:
+        return bool(part.xreplace({density: sp.S.Zero}) == 0)
+
+    first = expression.args[0]
+    if isinstance(expression, sp.exp) and vanishes(first):
+        return 1 + first * exprel(first)
+    if isinstance(expression, sp.log) and vanishes(first - 1):
+        return (first - 1) * logrel(first - 1)
+    if expression.is_Pow and is_exponential(expression) and vanishes(first - 1):
+        exponent = expression.exp * (first - 1) * logrel(first - 1)
+        return 1 + exponent * exprel(exponent)
+    if expression.is_Add or expression.is_Mul:
+        return expression.func(*(_opened(part, density) for part in expression.args))
+    return expression

@@ -1,1 +1,0 @@
-"""Numerical answers at given parameters."""

@@ -1,1 +1,0 @@
-"""The methods of `Model`, in three groups. Each imports its machinery, so that opening a model is quick."""

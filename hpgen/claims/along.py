@@ -1,0 +1,253 @@
+"""Claims about what happens along one parameter. Of the others, only those that they name vary."""
+
+import warnings
+from collections.abc import Iterator, Mapping
+from itertools import chain
+
+import flint
+import numpy as np
+import sympy as sp
+
+from hpgen.algebra.balls import PRECISION
+from hpgen.claims.confirmation import Setup, Truths
+from hpgen.claims.context import Context
+from hpgen.claims.findings import Finding, figure, where
+from hpgen.claims.implications import Implication, faces
+from hpgen.claims.places import Place, Untestable
+from hpgen.claims.runner import Runner
+from hpgen.claims.search import Search
+from hpgen.claims.space import Space
+from hpgen.claims.trials import Trials
+from hpgen.continuation.branches import bifurcations
+from hpgen.errors import InputError, StatusWarning
+from hpgen.results.bifurcations import Bifurcation
+from hpgen.results.verdicts import REFUTED
+from hpgen.spec.claims import ALWAYS, Claim, Compare, both, mapped, symbols_in
+
+Exact = dict[sp.Symbol, sp.Expr]
+_SETTINGS, _DRAWS = 4, 200
+_VALUES, _CHAOS_VALUES = 61, 256
+_NARROW, _BLUR = 0.11, 1e-6
+_LONGEST_CYCLE, _DEEPEST = 8, 1e-12
+
+
+def _named(kind: str) -> str:
+    return kind.title() if kind in ("hopf", "neimark-sacker") else kind
+
+
+def _is_smooth(place: Place) -> bool:
+    try:
+        return bool(place.lag_jacobians)
+    except Untestable:
+        return False
+
+
+class Along:
+    def __init__(self, context: Context, claim: Claim) -> None:
+        self.context, self.spec, self.claim, self.statement = context, context.spec, claim, claim.statement
+        self.parameter, self.finding = sp.Symbol(self.statement.parameter), Finding(claim)
+        self.place = Place(context.setting, next(iter(self.statement.subjects), None))
+        self.assumed = both(claim.given, claim.condition)
+
+    def check(self) -> Finding:
+        kind = self.statement.kind
+        test = self._trend if kind in ("rises", "falls", "oscillates") else self._bifurcation
+        for exact in self._settings():
+            self.finding.trials += 1
+            try:
+                self.finding.met += (self._chaos if kind == "chaos" else test)(exact)
+            except InputError as error:
+                raise Untestable(str(error).split(":")[0]) from None
+            if self.finding.verdict == REFUTED or self.finding.suspect:
+                self.finding.params = self.finding.params or self.context.params(exact)
+                break
+        return self.finding
+
+    def _settings(self) -> Iterator[Exact]:
+        """Values of the other parameters that meet the hypothesis, the defaults first."""
+        others = both(*(part for part in self.assumed.parts if self.parameter not in symbols_in(part)))
+        item = Implication(Place(self.context.setting, None), others, ALWAYS)
+        ends = self.statement.values if len(self.statement.values) == 2 else ()
+        named = symbols_in(self.assumed).union(*(value.free_symbols for value in ends))
+        search = Search(Trials(self.context, item, Space(self.spec, item, named - {self.parameter})), _DRAWS)
+        search.opening()
+        rows = search.rows[search.met]
+        chosen = dict.fromkeys(
+            np.linspace(0, len(rows) - 1, _SETTINGS * bool(len(rows))).astype(int).tolist()
+        )
+        self.finding.trials = 0 if chosen else len(search.rows)
+        return (search.space.exact(rows[k]) for k in chosen)
+
+    def _where(self, exact: Exact) -> str:
+        return where(self.spec, self.context.params(exact))
+
+    def _ends(self, exact: Exact) -> tuple[float, float] | None:
+        """None if they, or the hypothesis, leave the parameter no value in its domain."""
+        ends = [value.xreplace(exact) for value in self.statement.values]
+        if not all(end.is_real for end in ends):
+            return None
+        middle = sum(ends) / 2
+        with flint.ctx.workprec(PRECISION):
+            allowed = Truths(exact | {self.parameter: middle}).holds(self.assumed)
+        low, high = sorted(map(float, ends))
+        return (
+            (low, high) if allowed and (self.spec.domains[self.parameter] == "real" or middle > 0) else None
+        )
+
+    def _chaos(self, exact: Exact) -> bool:
+        if (ends := self._ends(exact)) is None:
+            return False
+        values = np.tile(list(self.context.params(exact).values()), (_CHAOS_VALUES, 1))
+        column = values[:, list(self.spec.defaults).index(self.parameter)]
+        column[:] = np.linspace(*ends, _CHAOS_VALUES + 2)[1:-1]
+        found, doubts = Runner(self.context).exponents(values, self.context.kernels.start(values)[0])
+        if (found > doubts).any():
+            self.finding.reason = "Orbits there have a positive Lyapunov exponent."
+        else:
+            self.finding.suspect = (
+                f"{self._where(exact)}, the orbit from the default start has no positive exponent "
+                f"at {_CHAOS_VALUES} values of {self.parameter}."
+            )
+        return True
+
+    def _trend(self, exact: Exact) -> bool:
+        place, kind, value = self.place, self.statement.kind, self.place.at(self.statement.values[0])
+        hypothesis = both(mapped(self.assumed, place.at), place.inside)
+        item = Implication(place, hypothesis, Compare(value, "==", value))
+        space = Space(self.spec, item, {self.parameter})
+        space.solved = {symbol: exact[symbol] for symbol in space.solved}
+        if space.drawn != [self.parameter]:
+            raise Untestable(f"the claim does not leave {self.parameter} alone free")
+        scale = space.scales[0]
+        ranged = any(p.range for p in self.spec.parameters if p.symbol == self.parameter)
+        grid = (
+            np.linspace(scale.table[0], scale.table[-1], _VALUES)
+            if ranged
+            else scale.value(np.linspace(0, 1, _VALUES))
+        )
+        columns, valid = space.columns(np.unique(grid.round() if scale.whole else grid)[:, None])
+        if not valid.any():
+            return False
+        cases = Trials(self.context, item, space).cases(columns, np.flatnonzero(valid), True)
+        heights, errors = cases.margins.estimate(value)
+        kept = (cases.margins(hypothesis) > 0) & np.isfinite(heights)
+        if (np.diff(cases.rows[kept]) == 0).any():
+            raise Untestable("several equilibria answer to that description, so they make no single curve")
+        steps, joined = np.diff(heights[kept]), np.diff(cases.rows[kept]) == 1
+        sides = np.sign(steps)[joined & (abs(steps) > 8 * errors[kept][1:])]
+        turns = int((np.diff(sides) != 0).sum())
+        if kind == "oscillates" and turns >= 2:
+            self.finding.reason = (
+                f"It turns {turns} times over {len(columns[self.parameter])} values of {self.parameter}."
+            )
+        elif joined.any() and (kind == "oscillates" or turns or set(sides) != {1 if kind == "rises" else -1}):
+            course = " and then ".join(
+                "rises" if s > 0 else "falls" for s in sides[np.diff(np.r_[0, sides]) != 0][:3]
+            )
+            self.finding.suspect = (
+                f"{self._where(exact)}, it {course or 'stays the same'} as {self.parameter} grows."
+            )
+        return bool(joined.any())
+
+    def _points(self, exact: Exact, span: tuple[float, float], period: int = 1) -> list[Bifurcation]:
+        params = {
+            name: value for name, value in self.context.params(exact).items() if name != self.parameter.name
+        }
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", StatusWarning)
+            found = bifurcations(
+                self.context.kernels, lambda: self.spec, (self.parameter.name, span), period, params, None
+            )
+        return [point for point in found.points if self._is_at_the_subject(point, exact)]
+
+    def _on_cycles(self, exact: Exact, span: tuple[float, float]) -> Iterator[Bifurcation]:
+        """Of attractors alone: within chaos, some unstable cycle has a bifurcation nearly anywhere."""
+        for period in range(2, _LONGEST_CYCLE + 1):
+            points = self._points(exact, span, period)
+            yield from (point for point in points if abs(point.eigenvalues).max() < 1 + _BLUR)
+
+    def _is_at_the_subject(self, point: Bifurcation, exact: Exact) -> bool:
+        place, state = self.place, np.array(list(point.state.values()))
+        if place.subject is None:
+            return True
+        if place.implicit:
+            # A branch meets a smaller face at a transcritical point.
+            meets = point.kind in ("transcritical", "pitchfork")
+            return all(
+                there == bool(x) or (there and meets)
+                for there, x in zip(place.subject.present, state, strict=True)
+            )
+        given = exact | {self.parameter: point.value} | dict(zip(self.spec.state, state, strict=True))
+        own = np.array([complex(value.xreplace(given)) for value in place.coordinates])
+        return bool(np.allclose(own, state, rtol=1e-5, atol=1e-5 * abs(state).max()))
+
+    def _bifurcation(self, exact: Exact) -> bool:
+        if (ends := self._ends(exact)) is None:
+            return False
+        kind, name, size = self.statement.kind, self.parameter.name, max(map(abs, ends)) or 1.0
+        low, high = (end + side * _BLUR * (abs(end) or size) for end, side in zip(ends, (-1, 1), strict=True))
+        bounded = self.spec.domains[self.parameter] != "real"
+        points = self._points(
+            exact, (max(ends[0], _DEEPEST * size) / 2 if bounded else low - size, high + size)
+        )
+        within = [point for point in points if low <= point.value <= high]
+        # With no subject, a claim about a map may mean any of its cycles.
+        cyclic = self.spec.discrete and self.place.subject is None
+        on_cycles = self._on_cycles(exact, (max(low, 0) if bounded else low, high)) if cyclic else ()
+        if same := next((point for point in chain(within, on_cycles) if point.kind == kind), None):
+            cycle = f", on a cycle of period {same.period}" * (same.period > 1)
+            first = f"Continuation finds it at {name} = {figure(same.value, 7)}{cycle}."
+            self.finding.reason = self.finding.reason or first
+            return True
+        nearest = min(
+            within or [p for p in points if p.kind == kind], key=lambda p: abs(p.value - low), default=None
+        )
+        stretch = (
+            f"at {name} = {figure(low, 5)}"
+            if ends[0] == ends[1]
+            else f"for {name} from {figure(ends[0])} to {figure(ends[1])}"
+        )
+        if nearest is not None:
+            self.finding.correction = [
+                f"There is a {_named(nearest.kind)} point at {name} = {figure(nearest.value, 7)}."
+            ]
+        sides = (self._census(exact | {self.parameter: sp.Rational(figure(end, 10))}) for end in (low, high))
+        if cyclic:
+            self.finding.suspect = (
+                f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}, at an "
+                f"equilibrium or on a stable cycle of period up to {_LONGEST_CYCLE}. "
+                "If an equilibrium is meant, name it."
+            )
+        elif (
+            (self.statement.sharp or high - low <= _NARROW * size)
+            and (census := next(sides)) is not None
+            and census == next(sides)
+        ):
+            lead = "there is no" if self.place.subject else "no equilibrium has a"
+            lesson = f"{lead} {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
+            self.finding.verdict, self.finding.reason = REFUTED, f"{self._where(exact)}, {lesson}."
+            self.finding.params = self.context.params(exact) | {name: (low + high) / 2}
+        else:
+            self.finding.suspect = (
+                f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}."
+            )
+        return True
+
+    def _census(self, exact: Mapping[sp.Symbol, sp.Expr]) -> list[tuple[tuple[bool, ...], int]] | None:
+        """Each equilibrium's count of unstable eigenvalues of the claimed sort; None if not certain."""
+        setup, kind, counts = Setup(self.context, exact), self.statement.kind, []
+        with flint.ctx.workprec(PRECISION):
+            for place in [self.place] if self.place.subject else faces(self.context.setting):
+                points, edge = setup.equilibria(place) if place.implicit else ([Truths(exact)], 1.0)
+                if not edge:
+                    return None
+                for truths in points:
+                    roots = np.array(list(map(complex, setup.eigenvalues(place, truths))))
+                    if not len(roots) and _is_smooth(place):
+                        return None
+                    outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
+                    paired = abs(outside.imag) > 1e-12 * abs(outside)
+                    sorts = {"flip": ~paired & (outside.real < 0), "hopf": paired, "neimark-sacker": paired}
+                    count = int(sorts.get(kind, ~paired & (outside.real > 0)).sum())
+                    counts += [(place.face, count)] * bool(count or kind not in sorts)
+        return sorted(counts)

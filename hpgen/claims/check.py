@@ -1,0 +1,214 @@
+"""`check`: each claim is tried briefly, then proved if algebra can, and otherwise searched in full."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
+from hpgen.claims.along import Along
+from hpgen.claims.confirmation import confirmed
+from hpgen.claims.context import Context
+from hpgen.claims.corrections import correction
+from hpgen.claims.findings import Finding, counterexample, point, where
+from hpgen.claims.implications import Implication, implications
+from hpgen.claims.margins import TIE
+from hpgen.claims.places import Untestable
+from hpgen.claims.proofs import is_proved
+from hpgen.claims.search import Search, plainest
+from hpgen.claims.space import Space, rounded
+from hpgen.claims.trials import Trials
+from hpgen.derive.derivation import Derivation
+from hpgen.equilibria.fields import single_parameters
+from hpgen.errors import InputError
+from hpgen.results.verdicts import NOT_REFUTED, PROVED, REFUTED, Verdict, Verdicts
+from hpgen.runtime.arguments import Floats, Values, named, whole_number
+from hpgen.runtime.kernels import Kernels
+from hpgen.runtime.progress import reporter
+from hpgen.runtime.scheduler import Resources
+from hpgen.spec.claims import Claim, Compare, both, start_of
+from hpgen.typeset.arrangement import Arrangement
+from hpgen.typeset.maths_text import TextMaths
+from hpgen.typeset.symbols import Symbols
+
+_MOST_RERUN = 128
+TRIALS, _MOST_TRIALS = 1000, 10**6
+_WORK, _SECONDS = 400_000, 30.0
+_CONFIRMATIONS, _RECHECKED, _SLOW_SHARE = 6, 32, 5
+_SEEMING = {
+    "bounded": "grow without bound",
+    "persist": "lose a species",
+    "converge": "stay away from that equilibrium",
+    "tend": "keep what it should lose",
+    "invariant": "leave the region",
+    "sensitive": "have the larger Lyapunov exponent",
+}
+
+
+def check(
+    kernels: Kernels,
+    derivation: Derivation,
+    trials: int,
+    seed: int,
+    params: Values | None,
+    running: tuple[Any, ...],
+) -> Verdicts:
+    model, resources = kernels.description, Resources.checked(*running)
+    if not derivation._spec.claims:
+        raise InputError(f"{model.name} makes no claims: add a list under `claims:` to its spec")
+    values = single_parameters(kernels, params)
+    fixed = {name: values[name] for name in named("params", params, model, variables=False)}
+    context = Context(kernels, derivation, resources, whole_number("seed", seed, 0))
+    maths = TextMaths(Arrangement(context.spec, ()), Symbols(context.setting.named))
+
+    def verdict(item: Finding) -> Verdict:
+        correction = "".join(part if isinstance(part, str) else maths(part) for part in item.correction)
+        return Verdict(
+            *(item.claim.label, item.claim.text, item.verdict, item.account(), correction, item.suspect),
+            *(item.trials, item.met, item.params, item.state, item.claim.notes),
+        )
+
+    found = findings(context, whole_number("trials", trials, 1, _MOST_TRIALS), fixed)
+    return Verdicts(model, tuple(map(verdict, found)), context.seed, fixed)
+
+
+def findings(
+    context: Context, trials: int = TRIALS, fixed: Mapping[str, float] | None = None
+) -> list[Finding]:
+    held = [Compare(sp.Symbol(name), "==", sp.Rational(repr(value))) for name, value in (fixed or {}).items()]
+    found: list[Finding] = []
+    with reporter(context.resources.progress) as report:
+        for claim in context.spec.claims:
+            found.append(_finding(context, replace(claim, given=both(*held, claim.given)), trials))
+            report(len(found) / len(context.spec.claims))
+    return found
+
+
+def _finding(context: Context, claim: Claim, trials: int) -> Finding:
+    statement = claim.statement
+    plain = all(value.free_symbols.isdisjoint(_numerical(value)) for value in statement.values)
+    try:
+        if statement.parameter and not (statement.kind in ("rises", "falls") and plain):
+            return Along(context, claim).check()
+        return _Inquiry(context, claim, trials).finding()
+    except (OutOfWork, TooLarge):
+        return Finding(claim, reason="It could not be tested, because its formulas are too large.")
+    except Untestable as reason:
+        return Finding(claim, reason=f"It could not be tested, because {reason}.")
+
+
+def _numerical(value: sp.Expr) -> set[sp.Symbol]:
+    """The quantities that have no formula to differentiate."""
+    return {symbol for symbol in value.free_symbols if symbol.name.startswith(("dominant(", "var("))}
+
+
+class _Inquiry:
+    def __init__(self, context: Context, claim: Claim, trials: int) -> None:
+        self.context, self.spec, self.claim, self.found = context, context.spec, claim, Finding(claim)
+        with limited(_WORK, _SECONDS):
+            items = [
+                item
+                for item in implications(context.setting, claim)
+                if not (item.aside and context.model.forced)
+            ]
+        self.searches = [Trials(context, item, Space(self.spec, item)) for item in items]
+        self.count, self.confirmations = trials, 0
+
+    def _share(self, trials: Trials) -> int:
+        """A claim's implications share its trials, and one that is slow or an aside gets fewer."""
+        parts = sum(not other.item.aside for other in self.searches)
+        return max(
+            1,
+            self.count
+            // (_SLOW_SHARE if trials.item.aside else parts)
+            // (_SLOW_SHARE if trials.slow else 1),
+        )
+
+    def finding(self) -> Finding:
+        searches = [Search(trials, self._share(trials)) for trials in self.searches]
+        main = [search for search in searches if not search.trials.item.aside]
+        if not any(self._refuted(search, search.opening()) for search in searches):
+            proved = [s for s in main if is_proved(self.context, s.trials.item, s.space.outside)]
+            for search in (s for s in searches if s not in proved or not s.met.any()):
+                self.confirmations = 0
+                if any(self._refuted(search, rows) for rows in search.rest()):
+                    break
+            else:
+                if len(proved) == len(main):
+                    self.found.verdict, self.found.suspect = PROVED, ""
+                elif proved and self.claim.link == "exactly when":
+                    self.found.reason = f'The "{"if" if main[0] in proved else "only if"}" is proved.'
+                for search in (search for search in main if search.trials.item.orbits):
+                    self._recheck(search)
+        if self.claim.statement.kind in ("rises", "falls") and self.found.verdict == NOT_REFUTED:
+            threats = abs(main[0].threat[main[0].met])
+            self.found.suspect += "It seems not to change at all." * bool(
+                len(threats) and threats.max() <= TIE
+            )
+        self.found.trials = sum(len(search.rows) for search in main)
+        self.found.met = sum(int(search.met.sum()) for search in main)
+        if self.claim.link == "exactly when" and self.found.verdict != REFUTED and self.found.met:
+            for search, word in zip(main, ("if", "only if"), strict=True):
+                self.found.reason += f' No trial met the hypothesis of the "{word}".' * (not search.met.any())
+        return self.found
+
+    def _refuted(self, search: Search, rows: Floats) -> bool:
+        trials, item = search.trials, search.trials.item
+        if item.orbits or not len(rows) or self.confirmations >= _CONFIRMATIONS:
+            return False
+        # More starts may find the equilibrium that seemed to be missing.
+        rows = rows[:_RECHECKED][trials(rows[:_RECHECKED], True).threat > 0]
+        for row in rows[:2]:
+            self.confirmations += 1
+            for candidate in {r.tobytes(): r for r in (plainest(trials, row), row)}.values():
+                outcome = trials(candidate[None], True)
+                clear = outcome.threat[0] > trials.clear_threat
+                if outcome.threat[0] > 0 and self._confirmed(
+                    item, trials.space, candidate, outcome.states[0], clear
+                ):
+                    return True
+        return False
+
+    def _confirmed(self, item: Implication, space: Space, row: Floats, near: Floats, clear: bool) -> bool:
+        exact, found, names = space.exact(row), self.found, self.context.model.variable_names
+        witness = confirmed(self.context, item, exact, near)
+        if isinstance(witness, bool):
+            if witness and clear and not found.suspect:
+                found.params = self.context.params(exact)
+                found.suspect = f"{where(self.spec, found.params)}, it seems false, but high precision "
+                found.suspect += "cannot confirm that."
+            return False
+        found.verdict, found.suspect, found.params = REFUTED, "", witness.params
+        found.reason = counterexample(self.spec, item, witness)
+        for state in witness.states[:1]:
+            found.state = {
+                name: value for name, value in zip(names, state.tolist(), strict=True) if np.isfinite(value)
+            }
+        found.correction = [] if space.outside else correction(self.context, self.claim, item, witness)
+        return True
+
+    def _recheck(self, search: Search) -> None:
+        """Orbits that seemed to break the claim run a hundred times as long."""
+        trials, found, rows = search.trials, self.found, search.rows[search.threat > 0]
+        rows, rerun = rows[np.argsort((rows != search.space.defaults).sum(axis=1), kind="stable")], 0
+        still = rows[:0]
+        while not len(still) and len(again := rows[rerun : min(_MOST_RERUN, 4 * rerun or _RECHECKED)]):
+            still, rerun = again[trials(again, True).threat > TIE], rerun + len(again)
+        if not len(still):
+            left = len(rows) - rerun
+            found.reason += f" {left:,} orbits had not settled, and were not run longer." * (left > 0)
+            return
+        choices = np.array([plainest(trials, still[0]), rounded(still[0], 3), still[0]])
+        row = choices[(trials(choices, True).threat > 0).argmax()]
+        exact = search.space.exact(row)
+        found.params = self.context.params(exact)
+        found.state = {x.name: float(exact[start_of(x)]) for x in self.spec.state}
+        start = point(self.spec, list(found.state.values()))
+        found.suspect = (
+            f"{where(self.spec, found.params)}, the orbit from {start} "
+            f"seems to {_SEEMING[self.claim.statement.kind]}. Of {int(search.met.sum()):,} orbits, "
+            f"{len(rows):,} seemed so; {rerun} were run again, longer, and {len(still)} still did. "
+            "A finite orbit refutes no limit."
+        )

@@ -1,0 +1,104 @@
+"""What was found about a claim, in words and formulas that a table or the report can set."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import flint
+import numpy as np
+
+from hpgen.algebra.balls import PRECISION
+from hpgen.claims.confirmation import Witness
+from hpgen.claims.implications import COUNT, Implication
+from hpgen.results.verdicts import NOT_REFUTED, PROVED, REFUTED
+from hpgen.spec.claims import Claim, Compare, Formula
+from hpgen.spec.record import Spec
+
+_MOST_COMPARISONS = 2
+
+
+@dataclass
+class Finding:
+    claim: Claim
+    verdict: str = NOT_REFUTED
+    trials: int = 0
+    met: int = 0
+    reason: str = ""
+    """Sentences that read the same on every machine."""
+    suspect: str = ""
+    correction: list[Any] = field(default_factory=list)
+    """Words and sympy objects."""
+    params: dict[str, float] = field(default_factory=dict)
+    state: dict[str, float] = field(default_factory=dict)
+
+    def account(self, rough: bool = False) -> str:
+        """The reason, after the tally of the trials. A `rough` one does not turn on a machine's last bits."""
+        if self.verdict == REFUTED or not self.trials:
+            return self.reason
+        count = f"{self.trials:,} trial{'s' * (self.trials != 1)}"
+        if not self.met:
+            unmet = f"The hypothesis was met in none of {count}"
+            tally = (
+                f"Proved by algebra. {unmet}, so it may be empty." if self.verdict == PROVED else f"{unmet}."
+            )
+        elif self.verdict == PROVED:
+            tally = "Proved by algebra."
+        else:
+            share = round(10 * self.met / self.trials) * 10 * (rough and 50 < self.met < self.trials)
+            met = f"about {share}%" if share else f"{self.met:,}"
+            tally = f"Not refuted in {count}, of which {met} met the hypothesis."
+        return f"{tally} {self.reason.strip()}".strip()
+
+
+def figure(value: float, digits: int = 6) -> str:
+    """Rounded twice, so that the last bits cannot tip a tie."""
+    return f"{float(f'{value:.{digits + 4}g}') + 0.0:.{digits}g}"
+
+
+def listing(items: Iterable[str]) -> str:
+    *first, last = [*items] or [""]
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def where(spec: Spec, params: Mapping[str, float]) -> str:
+    changed = [
+        f"{p.name} = {figure(params[p.name], 9)}" for p in spec.parameters if params[p.name] != float(p.value)
+    ]
+    if not changed:
+        return "With the default parameters" if spec.parameters else "In this model"
+    return f"With {listing(changed + ['the other defaults'] * (len(changed) < len(params)))}"
+
+
+def point(spec: Spec, state: Sequence[float] | np.ndarray) -> str:
+    pairs = zip(spec.state, state, strict=True)
+    return ", ".join(f"{x} = {figure(value, 7)}" for x, value in pairs if np.isfinite(value))
+
+
+def counterexample(spec: Spec, item: Implication, witness: Witness) -> str:
+    lead = where(spec, witness.params)
+    if item.counting:
+        found = "; ".join(point(spec, state) for state in witness.states)
+        count = len(witness.states)
+        facts = [f"there is no such equilibrium below {witness.edge:g}"] if not count else []
+        facts += [
+            f"there {'is one such equilibrium' if count == 1 else f'are {count} such equilibria'}, at {found}"
+        ] * bool(count)
+    else:
+        at, facts = point(spec, witness.states[0]), []
+        lead += f", at {'the equilibrium ' * item.place.implicit}{at}" * bool(at)
+    with flint.ctx.workprec(PRECISION):
+        facts += list(dict.fromkeys(filter(None, _failures(item.goal, witness))))[:_MOST_COMPARISONS]
+    return f"{lead}: {'; '.join(filter(None, [item.lesson, *facts])) or 'it is false'}."
+
+
+def _failures(formula: Formula, witness: Witness) -> Iterator[str]:
+    if witness.truths.holds(formula) is not False:
+        return
+    if not isinstance(formula, Compare):
+        yield from (text for part in formula.parts for text in _failures(part, witness))
+    elif not (formula.left.has(COUNT) or formula.right.has(COUNT)):
+        balls = [witness.truths(side) for side in (formula.left, formula.right)]
+        values = [0.0 if ball.contains(0) else float(ball.mid()) for ball in balls]
+        digits = next((n for n in range(6, 16) if figure(values[0], n) != figure(values[1], n)), 6)
+        sides = zip(formula.words, values, strict=True)
+        yield " and ".join(f"{words} is {figure(value, digits)}" for words, value in sides if words)

@@ -1,0 +1,165 @@
+"""The point that a claim speaks of, and the model's equations and Jacobian there."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+from itertools import combinations
+
+import sympy as sp
+
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.conditions import Condition
+from hpgen.algebra.determinants import Rows
+from hpgen.algebra.polynomials import is_zero
+from hpgen.algebra.rewriting import substitute
+from hpgen.derive.equilibria import Setting
+from hpgen.derive.faces import NoValue, comparisons, resolved
+from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Subject, both, entry
+from hpgen.spec.record import TIME
+
+ZERO = sp.S.Zero
+
+
+class Untestable(Exception):
+    """Its text says why a claim cannot be put to the test."""
+
+
+def positive(value: sp.Expr, words: str = "") -> Compare:
+    return Compare(ZERO, "<", value, ("", words))
+
+
+def formula_of(item: Condition | sp.Basic) -> Compare:
+    """Of a condition, or of one of sympy's relations."""
+    left, relation, right = (
+        (item.expression, item.relation, ZERO)
+        if isinstance(item, Condition)
+        else (item.lhs, item.rel_op, item.rhs)
+    )
+    return (
+        Compare(right, relation.replace(">", "<"), left)
+        if ">" in relation
+        else Compare(left, relation, right)
+    )
+
+
+def minor_sums(rows: Rows, orders: Sequence[int]) -> list[sp.Expr]:
+    """The sums of the principal minors: the symmetric functions of the eigenvalues. Nothing is expanded."""
+
+    @cache
+    def minor(down: tuple[int, ...], across: tuple[int, ...]) -> sp.Expr:
+        terms = (
+            (-1) ** k * rows[down[0]][j] * minor(down[1:], across[:k] + across[k + 1 :])
+            for k, j in enumerate(across)
+            if rows[down[0]][j] != 0
+        )
+        return sp.Add(*terms) if down else sp.S.One
+
+    return [sp.Add(*(minor(c, c) for c in combinations(range(len(rows)), order))) for order in orders]
+
+
+class Place:
+    """A point given by its coordinates, each equilibrium of one face, or with no subject any state."""
+
+    def __init__(self, setting: Setting, subject: Subject | None) -> None:
+        self.setting, self.spec, self.subject = setting, setting.spec, subject
+        state, domains = self.spec.state, self.spec.domains
+        present = subject.present if subject else (True,) * len(state)
+        self.implicit = subject is not None and not subject.coordinates
+        self.face = tuple(there or domains[x] == "real" for x, there in zip(state, present, strict=True))
+        self.absent = frozenset(x for x, there in zip(state, self.face, strict=True) if not there)
+        plain = tuple(ZERO if x in self.absent else x for x in state)
+        self.coordinates = subject.coordinates if subject and subject.coordinates else plain
+        self._restriction = setting.restriction(self.absent)
+
+    def at(self, expression: sp.Expr) -> sp.Expr:
+        """An expression of the state and of the Jacobian, as it stands here."""
+        moved = {x: value for x, value in zip(self.spec.state, self.coordinates, strict=True) if x != value}
+        try:
+            value = substitute(self._restriction(expression), moved)
+        except (NoValue, ZeroDivisionError):
+            raise Untestable("the model or the formula has no value at that point") from None
+        held = {symbol for symbol in value.free_symbols if symbol.name.startswith(("J(", "trace(", "det("))}
+        return value.xreplace(self._quantities(held)) if held else value
+
+    def _quantities(self, wanted: set[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+        rows = self.jacobian
+        known = {entry(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row)}
+        for symbol, order in ((TRACE, 1), (DETERMINANT, len(rows))):
+            if symbol in wanted:
+                known[symbol] = minor_sums(rows, [order])[0]
+        return known
+
+    @cached_property
+    def residuals(self) -> list[sp.Expr]:
+        """0 at an equilibrium."""
+        pairs = zip(self.setting.still[0], self.coordinates, strict=True)
+        return [self.at(side) - (value if self.spec.discrete else 0) for side, value in pairs]
+
+    @cached_property
+    def lag_jacobians(self) -> list[Rows]:
+        spec, setting = self.spec, self.setting
+        # At a density of 0, the branch that counts is the one within the domain.
+        equations = [resolved(equation, {}, setting.signs) for equation in spec.skeleton]
+        try:
+            found = [
+                [[self.at(item.xreplace(setting.steady)) for item in row] for row in jacobian(equations, by)]
+                for by in spec.states_by_lag
+            ]
+        except Untestable:
+            raise Untestable("the model has no Jacobian at that point") from None
+        if any(
+            is_zero(self.at(gap.xreplace(setting.steady)))
+            for gap, _ in comparisons(equations, [*spec.state, *setting.steady])
+        ):
+            raise Untestable("that point lies on a switch of the model, where there is no Jacobian")
+        if self.subject and any(item.has(TIME) for rows in found for row in rows for item in row):
+            raise Untestable("the Jacobian there depends on time")
+        return list(found)
+
+    @cached_property
+    def jacobian(self) -> Rows:
+        return [list(map(sp.Add, *rows)) for rows in zip(*self.lag_jacobians, strict=True)]
+
+    @property
+    def is_equilibrium(self) -> Formula:
+        words = "the change of {}" if self.spec.discrete else "d{}/dt"
+        pairs = zip(self.spec.state, self.residuals, strict=True)
+        return both(*(Compare(value, "==", ZERO, (words.format(x), "")) for x, value in pairs if value != 0))
+
+    @property
+    def inside(self) -> Formula:
+        """That its coordinates have the signs that the subject asks for."""
+        parts: list[Formula] = []
+        present = self.subject.present if self.subject else ()
+        for x, value, there in zip(self.spec.state, self.coordinates, present, strict=False):
+            if there and (self.spec.domains[x] != "real" or (self.implicit and all(present))):
+                parts.append(positive(value, x.name))
+            elif self.implicit and value != 0:
+                parts.append(Compare(value, "!=" if there else "==", ZERO))
+        return both(*parts)
+
+    @property
+    def in_domain(self) -> Formula:
+        """That each density which is not written as 0 is positive."""
+        pairs = zip(self.spec.state, self.coordinates, strict=True)
+        return both(*(positive(value) for x, value in pairs if value != 0 and self.spec.domains[x] != "real"))
+
+    @property
+    def leans_on_domains(self) -> bool:
+        """Whether the signs of the parameters may have chosen a branch, a limit or a power of 0 here."""
+        open_powers = (p for e in self.spec.skeleton for p in e.atoms(sp.Pow) if not p.exp.is_number)
+        vanishing = not all(self.face) and any(p.base.is_Symbol or p.base.is_Mul for p in open_powers)
+        return vanishing or self._restriction.took_limit or any(e.has(Branching) for e in self.spec.skeleton)
+
+    @property
+    def provisos(self) -> Formula:
+        """What the limits that were taken so far assume."""
+        return both(*map(formula_of, dict.fromkeys(self._restriction.provisos)))
+
+
+class Outline(Place):
+    """The same point with an unknown Jacobian, for what follows from its trace and determinant alone."""
+
+    @cached_property
+    def lag_jacobians(self) -> list[Rows]:
+        return [[[sp.Symbol("trace here"), -sp.Symbol("det here")], [sp.S.One, ZERO]]]

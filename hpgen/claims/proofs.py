@@ -1,0 +1,154 @@
+"""Proofs of implications, with stability and the counting of equilibria turned into inequalities."""
+
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from functools import cached_property
+from itertools import combinations
+
+import sympy as sp
+
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
+from hpgen.algebra.criteria import hurwitz, jury
+from hpgen.algebra.determinants import diagonal_blocks, submatrices
+from hpgen.algebra.rewriting import substitute
+from hpgen.claims.context import Context
+from hpgen.claims.implications import AT_MOST_ONE, NEVER, SOME, Implication, stability
+from hpgen.claims.logic import Domains, entails, negated
+from hpgen.claims.places import ZERO, Place, Untestable, formula_of, minor_sums, positive
+from hpgen.derive.records import Face, Relations, SymbolicEquilibrium
+from hpgen.spec.claims import ALWAYS, Compare, Formula, Junction, both, mapped
+
+_WORK, _SECONDS = 25_000, 10.0
+_LARGEST_BLOCK = 4
+
+
+def criteria(place: Place) -> list[tuple[sp.Expr, int]] | None:
+    """All are positive exactly where the point is stable. Each comes with the size of its block."""
+    first, *later = place.lag_jacobians
+    entries = [item for rows in place.lag_jacobians for row in rows for item in row]
+    blocks = diagonal_blocks(place.lag_jacobians)
+    delayed = any(rows[i][j] != 0 for rows in later for block in blocks for i in block for j in block)
+    if delayed or any(item.has(Branching) for item in entries) or max(map(len, blocks)) > _LARGEST_BLOCK:
+        return None
+    found = []
+    for block in blocks:
+        names = [sp.Symbol(f"coefficient {k}") for k in range(len(block))]
+        sums = minor_sums(submatrices([first], block)[0], range(1, len(block) + 1))
+        values = {
+            name: (-1) ** (k + 1) * value for k, (name, value) in enumerate(zip(names, sums, strict=True))
+        }
+        tests = (jury if place.spec.discrete else hurwitz)([sp.S.One, *names])
+        found += [(test.xreplace(values), len(block)) for test, _ in tests]
+    return found
+
+
+def derived_face(context: Context, place: Place) -> Face | None:
+    return context.derivation._survey.worked.get(place.absent)
+
+
+def is_proved(context: Context, item: Implication, outside: Collection[sp.Symbol]) -> bool:
+    """The derivation, and the choice of branches and limits, assume that none is `outside` its domain."""
+    if item.orbits or (outside and item.place.leans_on_domains):
+        return False
+    domains = context.spec.domains | dict.fromkeys(outside, "real")
+    prover = _Prover(context, item, domains)
+    routes = [_Prover(context, item.outline, domains).outright] if item.outline else []
+    routes += [prover.directly]
+    if item.place.implicit and not outside and derived_face(context, item.place):
+        routes += [prover.by_the_derivation]
+    for route in routes:
+        with limited(_WORK, _SECONDS), suppress(OutOfWork, TooLarge, ZeroDivisionError, Untestable):
+            if route():
+                return True
+    return False
+
+
+class _Prover:
+    def __init__(self, context: Context, item: Implication, domains: Domains) -> None:
+        self.domains = domains
+        self.context, self.item, self.place, self.spec = context, item, item.place, context.spec
+        self.goal = item.goal if item.sufficient is None else item.sufficient
+        self.counts: dict[Formula, Formula] = {}
+
+    def _entails(self, hypothesis: Formula, goal: Formula) -> bool:
+        return entails(hypothesis, goal, self.domains)
+
+    def _plain(self, formula: Formula, assumed: bool) -> Formula:
+        """One that follows from it if it is `assumed`, and otherwise one that implies it."""
+        if isinstance(formula, Junction):
+            return Junction(formula.every, tuple(self._plain(part, assumed) for part in formula.parts))
+        bare = Compare(formula.left, formula.relation, formula.right)
+        if bare in (SOME, AT_MOST_ONE):
+            return self.counts.get(bare, NEVER) if not assumed else self._at_rest if bare == SOME else ALWAYS
+        for stable in (True, False):
+            test = stability(self.spec, stable)
+            if bare == Compare(test.left, "<", test.right) and (tests := criteria(self.place)) is not None:
+                if stable:
+                    return both(*(positive(value) for value, _ in tests))
+                # Beyond two variables, a root may lie outside while no criterion is below 0.
+                loose = (Compare(value, "<=" if assumed and size > 2 else "<", ZERO) for value, size in tests)
+                return Junction(False, tuple(loose))
+        return formula
+
+    @cached_property
+    def _at_rest(self) -> Formula:
+        inside = self.place.inside if self.item.counting else ALWAYS
+        return both(self.place.in_domain, inside, self.place.is_equilibrium)
+
+    def outright(self) -> bool:
+        return self._entails(self._plain(self.item.hypothesis, True), self._plain(self.goal, False))
+
+    def directly(self) -> bool:
+        rest = self._at_rest if self.place.implicit and not self.item.counting else ALWAYS
+        goal = self._plain(self.goal, False)
+        return self._entails(both(self._plain(self.item.hypothesis, True), rest), goal)
+
+    def _formula(self, relations: Relations) -> Junction:
+        return both(*(mapped(formula_of(item), self.context.setting.named.expand) for item in relations))
+
+    def _describing(self, found: SymbolicEquilibrium, formula: Formula) -> Formula:
+        expand = self.context.setting.named.expand
+        state = {sp.Symbol(name): expand(value) for name, value in found.state.items()}
+        return mapped(formula, lambda side: substitute(side, state))
+
+    def _exists(self, found: SymbolicEquilibrium) -> Formula:
+        relations = self._formula((*found.conditions, *found.equations))
+        return self._describing(found, both(relations, self.place.inside))
+
+    def _doubts(self, face: Face) -> Iterator[Formula]:
+        """The parameters at which the face may hold equilibria that the derivation does not list."""
+        for provisos in (
+            *(item.provisos for item in face.equilibria),
+            *(end.provisos for end in face.dead_ends),
+        ):
+            yield negated(self._formula(provisos))
+        yield from (self._formula(end.special) for end in face.dead_ends if end.special)
+
+    def by_the_derivation(self) -> bool:
+        face, item = derived_face(self.context, self.place), self.item
+        if face is None or face.outcome == "undefined":
+            return False
+        hypothesis = self._plain(item.hypothesis, True)
+        if not all(self._entails(both(hypothesis, doubt), NEVER) for doubt in self._doubts(face)):
+            return False
+        if item.counting and SOME not in both(item.hypothesis).parts:
+            closed = [self._exists(found) for found in face.equilibria if found.form == "closed"]
+            self.counts[SOME] = Junction(False, tuple(closed))
+            if len(closed) == len(face.equilibria):
+                self.counts[AT_MOST_ONE] = both(*(negated(both(*pair)) for pair in combinations(closed, 2)))
+            return self._entails(hypothesis, self._plain(self.goal, False))
+        if item.counting:
+            rest = both(*(part for part in both(item.hypothesis).parts if part != SOME))
+            hypothesis = self._plain(rest, True)
+        goal = self._plain(self.goal, False)
+        return all(
+            self._entails(
+                both(
+                    self._describing(found, both(hypothesis, self._formula(found.conditions))),
+                    self._formula(found.equations),
+                ),
+                self._describing(found, goal),
+            )
+            for found in face.equilibria
+        )

@@ -1,0 +1,103 @@
+"""Chooses the trials: the defaults, one value at a time, at random, and then toward edges and threats."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hpgen.claims.margins import TIE
+from hpgen.claims.space import rounded
+from hpgen.claims.trials import Trials
+from hpgen.runtime.arguments import Floats
+
+_OPENING_SHARE, _RANDOM_SHARE = 0.2, 0.6
+_ROUNDS, _PARENTS = 20, 12
+_DIGITS, _PRESSED_DIGITS = 3, 8
+
+
+class Search:
+    """`opening` and `rest` give the rows that seem to break the implication, the plainest first."""
+
+    def __init__(self, trials: Trials, count: int) -> None:
+        self.trials, self.space = trials, trials.space
+        self.count = count if self.space.drawn else 1
+        self.random = np.random.default_rng(trials.context.seed)
+        self.rows = np.empty((0, len(self.space.drawn)))
+        self.inside, self.met, self.threat = np.empty(0, bool), np.empty(0, bool), np.empty(0)
+
+    def _tried(self, rows: Floats) -> Floats:
+        if not len(rows := rows[: self.count - len(self.rows)]):
+            return rows
+        found = self.trials(rows)
+        self.rows, self.inside = np.r_[self.rows, rows], np.r_[self.inside, found.hypothesis > 0]
+        # Rounded, so that a machine's last bits do not steer the search.
+        self.met, self.threat = np.r_[self.met, found.met], np.r_[self.threat, rounded(found.threat, 5)]
+        order = np.lexsort(((rows != self.space.defaults).sum(axis=1), found.threat <= TIE))
+        return rows[order[found.threat[order] > 0]]
+
+    def _scattered(self, count: int) -> Floats:
+        """Half of them over the whole cube, and half nearer the defaults."""
+        shape = (max(count, 0), len(self.space.drawn))
+        near = self.space.units(self.space.defaults[None]) + self.random.normal(0, 0.15, shape)
+        units = np.where(self.random.random((shape[0], 1)) < 0.5, self.random.random(shape), _reflected(near))
+        return self.space.rows(units, _DIGITS)
+
+    def opening(self) -> Floats:
+        size, share = len(self.space.drawn), int(self.count * _OPENING_SHARE)
+        steps = share // (2 * size or 1)
+        scans = np.tile(self.space.defaults, (size, steps, 1))
+        for k, scale in enumerate(self.space.scales):
+            scans[k, :, k] = rounded(scale.value(np.linspace(0, 1, steps)), 2)
+        rows = [
+            self.space.defaults[None],
+            scans.reshape(size * steps, size),
+            self._scattered(share - size * steps),
+        ]
+        return self._tried(np.concatenate(rows))
+
+    def rest(self) -> Iterator[Floats]:
+        yield self._tried(self._scattered(int(self.count * _RANDOM_SHARE) - len(self.rows)))
+        each = -(-(self.count - len(self.rows)) // _ROUNDS)
+        inner, outer = self._pairs(each // 2)
+        for turn in range(_ROUNDS):
+            middles, first = (inner + outer) / 2, len(self.rows)
+            units = np.r_[middles, self._offspring(each - len(middles), 0.2 * 0.75**turn)]
+            yield self._tried(self.space.rows(units, _PRESSED_DIGITS))
+            if len(within := self.inside[first:][: len(middles), None]) == len(middles):
+                inner, outer = np.where(within, middles, inner), np.where(within, outer, middles)
+
+    def _pairs(self, count: int) -> tuple[Floats, Floats]:
+        """Each has one end on either side of the hypothesis, so that bisection closes in on its edge."""
+        count *= bool(self.inside.any() and not self.inside.all())
+        inner, outer = (
+            self.space.units(self.rows[self.random.choice(np.flatnonzero(side), count) if count else []])
+            for side in (self.inside, ~self.inside)
+        )
+        return inner, outer
+
+    def _offspring(self, count: int, spread: float) -> Floats:
+        best = np.lexsort((self.random.random(len(self.threat)), -self.threat))[:_PARENTS]
+        parents = self.space.units(self.rows[self.random.choice(best, count)])
+        return _reflected(parents + self.random.normal(0, spread, parents.shape))
+
+
+def _reflected(units: Floats) -> Floats:
+    return 1 - abs(1 - abs(units) % 2)
+
+
+def plainest(trials: Trials, row: Floats) -> Floats:
+    """As many defaults as still break the implication, and then as few digits."""
+    defaults = trials.space.defaults
+    for plain in (defaults, None, None, defaults):
+        for _ in range(2 * len(row)):
+            choices = [plain] if plain is not None else [rounded(row, digits) for digits in range(1, 6)]
+            moves = [
+                np.where(np.arange(len(row)) == k, choice, row)
+                for choice in choices
+                for k in np.flatnonzero((choice != row) & (row != defaults))
+            ]
+            whole = [choices[0]] if plain is None and moves else []
+            rows = np.array([np.where(row == defaults, row, item) for item in whole] + moves)
+            if not moves or not (broken := trials(rows).threat > TIE).any():
+                break
+            row = rows[broken.argmax()]
+    return row

@@ -1,0 +1,91 @@
+"""A model's compiled right-hand side and Jacobians at many states, without the checks of the public calls."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hpgen.errors import InputError
+from hpgen.runtime import pointwise
+from hpgen.runtime.arguments import Floats, Values, parameter_values
+from hpgen.runtime.batch import Batch
+from hpgen.runtime.kernels import Kernels
+from hpgen.runtime.units import Pointwise
+
+_APPROACHES = 1e-100, 1e-150
+
+
+def single_parameters(kernels: Kernels, params: Values | None) -> dict[str, float]:
+    """Every parameter as one number, with the lags checked."""
+    values = parameter_values(params, kernels.description)
+    if swept := [name for name, array in values.items() if array.ndim]:
+        raise InputError(f"{swept[0]} must be one number here: run once for each value")
+    Batch(kernels, values, None, None).longest_lag()
+    return {name: float(array) for name, array in values.items()}
+
+
+class Field:
+    """The past equals the present unless it is given, and the noise is 0."""
+
+    def __init__(self, kernels: Kernels, params: Mapping[str, float]) -> None:
+        self.kernels, self.model, self.params = kernels, kernels.description, dict(params)
+        self.values = np.array(list(params.values()), float)
+        self.initial, self.lags = (array[0] for array in kernels.start(self.values[None]))
+
+    def _call(
+        self, unit: Pointwise, states: Floats, values: Floats | None, past: Floats | None, t: float
+    ) -> Floats:
+        count, size = states.shape
+        out = np.empty((count, size) if unit == "rhs" else (count, 1 + len(self.lags), size, size))
+        rows = np.tile(self.values, (count, 1)) if values is None else np.ascontiguousarray(values)
+        past = None if past is None else np.ascontiguousarray(past)
+        library = self.kernels.library(unit)
+        pointwise.call(library, unit, np.full(count, t), np.ascontiguousarray(states, float), past, rows, out)
+        return out
+
+    def rhs(self, states: Floats, values: Floats | None = None, past: Floats | None = None) -> Floats:
+        return self._call("rhs", states, values, past, 0.0)
+
+    def lag_jacobians(
+        self, states: Floats, values: Floats | None = None, past: Floats | None = None
+    ) -> Floats:
+        return self._call("jacobian", states, values, past, 0.0)
+
+    def linearised(self, states: Floats, values: Floats | None = None, past: Floats | None = None) -> Floats:
+        """As `lag_jacobians`, but from within the domain, where max(x, 0) has no kink.
+
+        Each entry is judged by itself, so that no choice of units can hide one.
+        """
+        own = self.lag_jacobians(states, values, past)
+        if not self.model.piecewise:
+            return own
+        densities = np.array([variable.domain != "real" for variable in self.model.variables])
+
+        def lifted(array: Floats, size: float) -> Floats:
+            return np.where((array == 0) & densities, size, array)
+
+        near, nearer = (
+            self.lag_jacobians(lifted(states, size), values, None if past is None else lifted(past, size))
+            for size in _APPROACHES
+        )
+        with np.errstate(invalid="ignore"):
+            limit = np.where(abs(near - nearer) <= 1e-6 * abs(near), nearer, own)
+            limit = np.where(abs(nearer) < 1e-5 * abs(near), 0, limit)
+        return np.where(np.isfinite(own) & np.isfinite(near), limit, own)
+
+    def require_autonomous(self) -> None:
+        if not self.model.forced:
+            return
+        random = np.random.default_rng(0)
+        states = np.exp(random.normal(0, 2, (64, len(self.initial)))) * (abs(self.initial) + 1e-3)
+        first, *others = (self._call("rhs", states, None, None, t) for t in (0, 0.37, 11.3, 157, 1e4, 1e9))
+        if not all(np.array_equal(first, other, True) for other in others):
+            raise InputError(
+                f"{self.model.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
+            )
+
+    def residual(self, states: Floats, values: Floats | None = None) -> Floats:
+        """0 at an equilibrium."""
+        return self.rhs(states, values) - states if self.model.discrete else self.rhs(states, values)
+
+    def residual_jacobian(self, states: Floats, values: Floats | None = None) -> Floats:
+        return self.lag_jacobians(states, values).sum(axis=1) - self.model.discrete * np.eye(states.shape[1])

@@ -1,0 +1,86 @@
+"""`equilibria`, from its arguments to its record."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from hpgen.equilibria.fields import Field, single_parameters
+from hpgen.equilibria.multistart import multistart
+from hpgen.equilibria.search_box import SearchBox
+from hpgen.equilibria.stability import spectrum
+from hpgen.results.equilibria import Equilibria, Equilibrium, Region
+from hpgen.runtime.arguments import Values
+from hpgen.runtime.kernels import Kernels
+
+if TYPE_CHECKING:
+    from hpgen.spec.record import Spec
+
+Undecided = list[tuple[np.ndarray, str]]
+_FAR = 1e3
+
+
+def find_equilibria(
+    kernels: Kernels,
+    spec: Callable[[], "Spec"],
+    params: Values | None,
+    box: Mapping[str, Any] | None,
+    prove: bool,
+) -> Equilibria:
+    model, values = kernels.description, single_parameters(kernels, params)
+    field, search = Field(kernels, values), SearchBox.of(model, values, box)
+    if prove:
+        from hpgen.equilibria.proof import Proof
+
+        proof = Proof(spec(), field, search)
+        states, undecided = proof.states, proof.undecided
+        if undecided:
+            states += [
+                s for s in multistart(field, search) if _is_new(s, states, search) and _lies_in(s, undecided)
+            ]
+        corners, undecided = without_far_doubts(search, states, undecided)
+    else:
+        states, corners = list(multistart(field, search)), search.corners
+        undecided = [(corners, "no proof was asked for")]
+
+    def by_name(array: np.ndarray) -> dict[str, Any]:
+        return dict(zip(model.variable_names, array.tolist(), strict=True))
+
+    def bounds(array: np.ndarray) -> dict[str, tuple[float, float]]:
+        return {name: (low, high) for name, (low, high) in by_name(array.T).items()}
+
+    found = []
+    for state in sorted(states, key=lambda state: _position(state, search)):
+        linear = spectrum(field, state)
+        found.append(
+            Equilibrium(by_name(state), linear.eigenvalues, linear.stable, linear.kind, linear.shape, values)
+        )
+    regions = {(corner.tobytes(), reason): Region(bounds(corner), reason) for corner, reason in undecided}
+    return Equilibria(model, values, tuple(found), bounds(corners), tuple(regions.values()))
+
+
+def _position(state: np.ndarray, search: SearchBox) -> tuple[Any, ...]:
+    """From the emptiest face to the interior, as in the derivation."""
+    present = (state != 0) | search.real
+    return present.sum(), (~present).tolist(), [float(f"{value:.12g}") for value in state]
+
+
+def _is_new(state: np.ndarray, known: list[np.ndarray], search: SearchBox) -> bool:
+    return not any(np.allclose(state, other, rtol=1e-5, atol=search.floor) for other in known)
+
+
+def _lies_in(state: np.ndarray, undecided: Undecided) -> bool:
+    margin = 1e-9 * abs(state)
+    return any(((low - margin <= state) & (state <= high + margin)).all() for (low, high), _ in undecided)
+
+
+def without_far_doubts(
+    search: SearchBox, states: list[np.ndarray], undecided: Undecided
+) -> tuple[np.ndarray, Undecided]:
+    """If all that is undecided lies far beyond the model's own sizes, a smaller box is stated."""
+    if undecided:
+        gaps = [np.maximum(low, -high)[~search.chosen].max(initial=0) for (low, high), _ in undecided]
+        needed = _FAR * max([search.scale, *(abs(state).max() for state in states)])
+        if (edge := 10.0 ** np.floor(np.log10(max(min(gaps), 1) * 0.999))) >= needed:
+            return np.where(search.chosen, search.corners, np.clip(search.corners, -edge, edge)), []
+    return search.corners, undecided

@@ -1,0 +1,171 @@
+"""`covariance`, `spectral_density` and `variances`: from their arguments to their records."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hpgen.equilibria.fields import Field, single_parameters
+from hpgen.equilibria.jets import Jets, Line, Series, derivatives
+from hpgen.equilibria.linear_noise import LinearNoise
+from hpgen.equilibria.multistart import multistart, nearby
+from hpgen.equilibria.search_box import SearchBox
+from hpgen.equilibria.stability import Spectrum, spectrum
+from hpgen.errors import InputError
+from hpgen.results.equilibria import Equilibrium, eigenvalue_text
+from hpgen.results.fluctuations import SpectralDensity, Variances
+from hpgen.runtime.arguments import Floats, Values, named, state_values
+from hpgen.runtime.axes import axis, listed
+from hpgen.runtime.kernels import Kernels
+from hpgen.runtime.status import warn
+from hpgen.spec.record import Spec
+
+Place = Equilibrium | Mapping[str, float] | ArrayLike | None
+_FREQUENCIES, _VALUES = 512, 101
+
+
+@dataclass(frozen=True)
+class _Rest:
+    field: Field
+    state: Floats
+    linear: Spectrum
+
+    def __str__(self) -> str:
+        pairs = zip(self.field.model.variable_names, self.state, strict=True)
+        return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
+
+
+class Fluctuations:
+    def __init__(self, kernels: Kernels, spec: Spec) -> None:
+        self.kernels, self.model, self.jets = kernels, kernels.description, Jets(spec)
+        if not self.model.noise:
+            raise InputError(
+                f"{self.model.name} has no noise, so nothing fluctuates: add `noise:` to its spec"
+            )
+
+    def covariance(self, place: Place, params: Values | None) -> Floats:
+        rest = self._stable(place, params)
+        return self._system(rest).covariance(rest.linear.eigenvalues)
+
+    def spectral_density(
+        self, place: Place, frequencies: ArrayLike | None, params: Values | None
+    ) -> SpectralDensity:
+        rest = self._stable(place, params)
+        if frequencies is None:
+            grid = self._usual_frequencies(rest)
+        else:
+            grid = listed("frequencies", frequencies if np.iterable(frequencies) else [frequencies])
+        state = dict(zip(self.model.variable_names, rest.state.tolist(), strict=True))
+        return SpectralDensity(self.model, grid, self._system(rest).density(grid), state, rest.field.params)
+
+    def _usual_frequencies(self, rest: _Rest) -> Floats:
+        """With more of them across each peak, which may be narrow."""
+        roots = rest.linear.eigenvalues
+        roots = np.log(roots[roots != 0]) if self.model.discrete else roots[: max(2, len(rest.state))]
+        end = np.pi if self.model.discrete else 3 * max(abs(roots[0]), abs(roots.imag).max())
+        peaks = (abs(roots.imag)[:, None] + roots.real[:, None] * np.sinh(np.linspace(-4, 4, 41))).ravel()
+        return np.unique(np.r_[np.linspace(0, end, _FREQUENCIES), peaks[(peaks > 0) & (peaks < end)]])
+
+    def variances(
+        self, parameter: str, values: ArrayLike | None, place: Place, params: Values | None
+    ) -> Variances:
+        entry, grid = axis(self.model, parameter, values, _VALUES)
+        if entry not in self.model.parameters:
+            raise InputError(f"{parameter} is a variable, and the theory does not depend on where it starts")
+        if entry.name in named("params", params, self.model, variables=False):
+            raise InputError(f"{entry.name} is swept, so it cannot be set too: keep one")
+        size, base = len(self.model.variables), self._params(place, params)
+        covariance, states = np.full((len(grid), size, size), np.nan), np.full((len(grid), size), np.nan)
+        given = None if place is None else self._state(place)
+        # Outward from the value at which the equilibrium was given, so that each step is a short one.
+        for k in np.argsort(abs(grid - base[entry.name]), kind="stable"):
+            field, done = self._field(base | {entry.name: grid[k]}), np.flatnonzero(np.isfinite(states[:, 0]))
+            last = states[done[abs(grid[done] - grid[k]).argmin()]] if len(done) else given
+            rest = None if last is None else self._near(field, last)
+            if given is None and not (rest and rest.linear.stable):
+                rest = self._only_stable(field)
+            if rest is not None:
+                states[k] = rest.state
+                if rest.linear.stable:
+                    covariance[k] = self._system(rest).covariance(rest.linear.eigenvalues)
+        if missing := np.isnan(covariance[:, 0, 0]).sum():
+            warn(
+                f"there is no stable equilibrium at {missing} of {len(grid)} values, whose variances are NaN"
+            )
+        others = {name: value for name, value in base.items() if name != entry.name}
+        by_name = dict(zip(self.model.variable_names, states.T, strict=True))
+        return Variances(self.model, entry.name, grid, covariance, by_name, others)
+
+    def _params(self, place: Place, params: Values | None) -> dict[str, float]:
+        own: dict[str, ArrayLike] = dict(place.params) if isinstance(place, Equilibrium) else {}
+        return single_parameters(self.kernels, own | named("params", params, self.model, variables=False))
+
+    def _field(self, params: Mapping[str, float]) -> Field:
+        field = Field(self.kernels, single_parameters(self.kernels, params))
+        field.require_autonomous()
+        return field
+
+    def _state(self, place: Place) -> Floats:
+        given = place.state if isinstance(place, Equilibrium) else place
+        parts = list(state_values("equilibrium", given, self.model).values())  # type: ignore[arg-type]
+        if any(part.ndim for part in parts):
+            raise InputError("equilibrium must be one state: use variances for many values of a parameter")
+        return np.array(parts)
+
+    def _near(self, field: Field, state: Floats) -> _Rest | None:
+        exact = not field.residual(state[None]).any()
+        found = state if exact else nearby(field, SearchBox.of(self.model, field.params, None), state)
+        return None if found is None else _Rest(field, found, spectrum(field, found))
+
+    def _only_stable(self, field: Field) -> _Rest | None:
+        states = multistart(field, SearchBox.of(self.model, field.params, None))
+        stable = [
+            rest for state in states if (rest := _Rest(field, state, spectrum(field, state))).linear.stable
+        ]
+        if len(stable) > 1:
+            raise InputError(
+                f"several equilibria are stable ({'; '.join(map(str, stable))}): say which is meant"
+            )
+        return stable[0] if stable else None
+
+    def _stable(self, place: Place, params: Values | None) -> _Rest:
+        field = self._field(self._params(place, params))
+        if place is None:
+            if (rest := self._only_stable(field)) is None:
+                raise InputError(
+                    "no equilibrium is stable at these parameters, so none has a stationary covariance"
+                )
+            return rest
+        state = self._state(place)
+        if isinstance(place, Equilibrium) and place.params == field.params:
+            rest = _Rest(field, state, spectrum(field, state))
+        elif (rest := self._near(field, state)) is None:
+            raise InputError("there is no equilibrium near that state: pass one of equilibria()")
+        if rest.linear.kind == "singular":
+            raise InputError(f"the model has no Jacobian at {rest}, so it has no linear theory: use ensemble")
+        if not rest.linear.stable:
+            verdict = "unstable" if rest.linear.stable is False else "on the border of stability"
+            raise InputError(
+                f"the equilibrium at {rest} is {verdict}, with the eigenvalues "
+                f"{eigenvalue_text(rest.linear.eigenvalues)}, so it has no stationary covariance"
+            )
+        return rest
+
+    def _system(self, rest: _Rest) -> LinearNoise:
+        field, sources = rest.field, np.eye(len(self.model.noise))
+
+        def strengths(source: Floats) -> Floats:
+            def image(line: Line) -> list[Series]:
+                slots = [[line(value, 0) for value in rest.state]] * (1 + len(field.lags))
+                return self.jets.equations(
+                    slots, [line(v, 0) for v in field.values], [line(0, s) for s in source]
+                )
+
+            return derivatives(image)[1].real
+
+        if not np.isfinite(columns := np.array(list(map(strengths, sources)))).all():
+            raise InputError(
+                f"the noise has no finite strength at {rest}, so there is no linear theory: use ensemble"
+            )
+        return LinearNoise.of(rest.linear.matrices, np.r_[0, field.lags], columns.T, self.model.discrete)

@@ -1,0 +1,124 @@
+"""The eigenvalues of an equilibrium, and the kind that they make it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hpgen.equilibria.delay_roots import rightmost_roots
+from hpgen.equilibria.fields import Field
+from hpgen.errors import InputError
+from hpgen.runtime.arguments import Floats
+
+_NUDGE = 1e-9
+_JUST_ABOVE_ZERO = 1e-100
+_JUMP = 1e-3
+_ROUNDING = 1e-13
+_LARGEST_STATE = 3000
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    eigenvalues: np.ndarray
+    stable: bool | None
+    kind: str
+    shape: str
+    matrices: Floats
+    """The Jacobians by the present state and by the state each lag ago."""
+
+
+def spectrum(field: Field, state: Floats) -> Spectrum:
+    with np.errstate(all="ignore"):
+        found = _linearisation(field, state)
+    if found is None:
+        return Spectrum(np.empty(0, complex), None, "singular", "", np.empty(0))
+    matrices, doubt = found
+    discrete, lags = field.model.discrete, np.r_[0, field.lags]
+    values = eigenvalues(matrices, lags, discrete)
+    endless = not discrete and matrices[lags > 0].any()
+    if endless:
+        # The Perron root, since the entries themselves depend on the variables' units.
+        tolerance = 1e3 * abs(np.linalg.eigvals(doubt.sum(axis=0))).max() + 1e-10 * abs(values)
+    else:
+        # How far the entries' rounding errors can move each eigenvalue, which is far where two are equal.
+        signs = np.random.default_rng(0).choice([-1, 1], (4, *matrices.shape))
+        signs[0], signs[1] = 1, np.eye(len(state))
+        moved = [eigenvalues(matrices + doubt * pattern, lags, discrete) for pattern in signs]
+        tolerance = np.max([abs(values[:, None] - other).min(axis=1) for other in moved], axis=0)
+        tolerance += _ROUNDING * abs(values)
+    margins = abs(values) - 1 if discrete else values.real
+    growing, neutral = margins > tolerance, abs(margins) <= tolerance
+    shape = "focus" if abs(values[0].imag) > tolerance[0] else "node"
+    if neutral.any():
+        return Spectrum(values, False if growing.any() else None, "non-hyperbolic", shape, matrices)
+    kind = "sink" if not growing.any() else "source" if growing.all() and not endless else "saddle"
+    if kind == "saddle" and not endless:
+        # Both the way in and the way out show near a saddle.
+        shape = "focus" if (abs(values.imag) > tolerance).any() else "node"
+    return Spectrum(values, kind == "sink", kind, shape, matrices)
+
+
+def eigenvalues(matrices: Floats, lags: Floats, discrete: bool) -> np.ndarray:
+    """Dominant first. `matrices` and `lags` start with those of the present."""
+    used = (lags > 0) & matrices.any(axis=(1, 2))
+    matrices, lags = (
+        np.concatenate([matrices[lags == 0].sum(axis=0)[None], matrices[used]]),
+        np.r_[0, lags[used]],
+    )
+    if not used.any():
+        values = np.linalg.eigvals(matrices[0])
+    else:
+        values = np.linalg.eigvals(enlarged(matrices, lags)) if discrete else rightmost_roots(matrices, lags)
+    return dominant_first(values, discrete)
+
+
+def dominant_first(values: np.ndarray, discrete: bool) -> np.ndarray:
+    values = values.astype(complex)
+    return values[np.lexsort((-values.imag, -values.real, -abs(values) if discrete else -values.real))]
+
+
+def remembered(lags: np.ndarray, used: np.ndarray | np.bool) -> list[tuple[int, int]]:
+    """The variable and the age of each entry of a map's enlarged state. `used` is (lags, variables)."""
+    oldest = (lags.round().astype(int)[:, None] * used).max(axis=0)
+    if len(oldest) + oldest.sum() > _LARGEST_STATE:
+        raise InputError(
+            f"with its lags the state has over {_LARGEST_STATE} entries, too many for eigenvalues"
+        )
+    variables = range(len(oldest))
+    return [(j, 0) for j in variables] + [(j, age + 1) for j in variables for age in range(oldest[j])]
+
+
+def enlarged(matrices: Floats, lags: np.ndarray, used: np.ndarray | None = None) -> Floats:
+    """A map's Jacobian on the state and as much of its past as it uses."""
+    size, ages = matrices.shape[1], lags.round().astype(int)
+    entries = remembered(lags, matrices.any(axis=1) if used is None else used)
+    places = {entry: place for place, entry in enumerate(entries)}
+    whole = np.zeros((len(places),) * 2)
+    for (j, age), place in places.items():
+        whole[:size, place] = matrices[ages == age][:, :, j].sum(axis=0)
+        if age:
+            whole[place, places[j, age - 1]] = 1
+    return whole
+
+
+def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
+    """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit."""
+    size, real = len(state), np.array([variable.domain == "real" for variable in field.model.variables])
+    own = field.linearised(state[None])[0]
+    if not np.isfinite(own).all():
+        return None
+    # The neighbours lie within the domain, where max(x, 0) has no kink.
+    inside = np.where((state == 0) & ~real, _JUST_ABOVE_ZERO, state)
+    nudges = np.diag(np.where(state == 0, _JUST_ABOVE_ZERO / 2, _NUDGE * state))
+    neighbours = np.concatenate([inside + nudges, inside - nudges])
+    around, values = field.lag_jacobians(neighbours), field.residual(neighbours)
+    usable = np.isfinite(around).all(axis=(1, 2, 3))
+    varied = field.values * (1 + _NUDGE * np.eye(len(field.values)))
+    by_parameters = abs(field.linearised(np.tile(state, (len(varied), 1)), varied) - own) / _NUDGE
+    terms = np.where(by_parameters < 1e4 * (1 + abs(own).max()), by_parameters, 0).sum(axis=0)
+    if usable.any():
+        around, scale = around[usable], abs(own).max() + terms.max() + field.model.discrete
+        jumps = abs(values[usable]).max() > _JUMP * max(scale, 1) * (abs(state).max() + _NUDGE)
+        if jumps or np.ptp(around, axis=0).max() > _JUMP * scale + 1e-6 * (scale < 1e-9):
+            return None
+        terms += np.ptp(around, axis=0) / _NUDGE * (own != 0) * size
+    return own, _ROUNDING * (abs(own) + terms)

@@ -1,0 +1,74 @@
+"""Splits and shrinks a box until only specks are left around its roots."""
+
+import numpy as np
+
+from hpgen.equilibria.contraction import Boxes, Contractor
+from hpgen.equilibria.subsystems import Subsystem
+
+_SPECK = 1e-6
+_FEW = 12
+_MOST_ROUNDS = 400
+_MOST_CLUSTERS = 500
+
+
+def subdivide(system: Subsystem, box: np.ndarray, floor: float, budget: int) -> tuple[Boxes, Boxes]:
+    """Clusters of specks, and the boxes left when the budget ran out. Sizes below `floor` count as 0."""
+    contractor, boxes, specks = Contractor(system), box[None], [np.empty((0, *box.shape))]
+    with np.errstate(all="ignore"):
+        for turn in range(_MOST_ROUNDS):
+            budget -= len(boxes)
+            if not len(boxes) or budget < 0 or not len(boxes := contractor.propagated(boxes)):
+                break
+            boxes, shares = contractor.linearised(boxes)
+            widths = np.diff(np.arcsinh(boxes / floor), axis=1)[:, 0]
+            open_sides = (widths > _SPECK) & (boxes[:, 1] - boxes[:, 0] > floor)
+            wide = open_sides.any(axis=1)
+            specks.append(boxes[~wide])
+            # The widest side and the most telling one take turns, since either rule alone can stall.
+            scores = widths if turn % 3 == 0 else np.where(np.isnan(shares), widths, shares + 1e-9)
+            boxes = _halved(boxes[wide], np.where(open_sides, scores, 0)[wide], floor)
+    clusters = merged(np.concatenate(specks))
+    return (
+        (clusters, boxes)
+        if len(clusters) <= _MOST_CLUSTERS
+        else (clusters[:0], np.concatenate([boxes, clusters]))
+    )
+
+
+def _halved(boxes: Boxes, scores: np.ndarray, floor: float) -> Boxes:
+    """In the middle on a logarithmic scale. A few boxes are split again, since a round costs the same."""
+    while len(boxes):
+        rows, sides = np.arange(len(boxes)), scores.argmax(axis=1)
+        low, high = boxes[rows, 0, sides], boxes[rows, 1, sides]
+        # Slightly off the middle, so that a root at a round number does not lie on the cut.
+        cut = np.clip(
+            floor * np.sinh(0.49 * np.arcsinh(low / floor) + 0.51 * np.arcsinh(high / floor)), low, high
+        )
+        lower, upper = boxes.copy(), boxes.copy()
+        lower[rows, 1, sides] = upper[rows, 0, sides] = cut
+        scores[rows, sides] /= 2
+        boxes, scores = np.concatenate([lower, upper]), np.concatenate([scores, scores])
+        if len(boxes) >= _FEW:
+            break
+    return boxes
+
+
+def hull(boxes: Boxes) -> np.ndarray:
+    return np.stack([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+
+
+def merged(boxes: Boxes, slack: float = _SPECK) -> Boxes:
+    """The hull of each group of boxes that touch, or nearly do. Past many groups, the rest stay apart."""
+    found: list[np.ndarray] = []
+    while len(boxes):
+        if len(found) == _MOST_CLUSTERS:
+            return np.concatenate([found, boxes])
+        cluster, boxes = boxes[0], boxes[1:]
+        while True:
+            margin = slack * abs(cluster).max(axis=0)
+            near = ((boxes[:, 0] <= cluster[1] + margin) & (boxes[:, 1] >= cluster[0] - margin)).all(axis=1)
+            if not near.any():
+                break
+            cluster, boxes = hull(np.concatenate([cluster[None], boxes[near]])), boxes[~near]
+        found.append(cluster)
+    return np.array(found).reshape(-1, *boxes.shape[1:])

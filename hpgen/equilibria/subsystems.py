@@ -1,0 +1,191 @@
+"""The equilibrium equations at exact parameters, split into smooth systems that intervals can decide.
+
+A face, a choice of branches and one factor of each equation make one system. Factors that cannot vanish on
+the face are left out, which removes the roots that belong to smaller faces wherever algebra can.
+"""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from itertools import product
+
+import sympy as sp
+
+from hpgen.algebra.branches import Branching
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
+from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.conditions import Condition, facts_of
+from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.polynomials import factors
+from hpgen.algebra.removable import cancelled_forms
+from hpgen.algebra.signs import Signs
+from hpgen.algebra.trees import merge_powers, symbols_of
+from hpgen.derive.equilibria import Setting
+from hpgen.derive.faces import cases, resolved, where_defined
+from hpgen.errors import InputError
+from hpgen.spec.record import TIME, Spec
+
+_MOST_COMBINATIONS = 16
+_SIMPLE_EXPONENT, _WHOLE_EXPONENT = 24, 1000
+_WORK, _SECONDS = 60_000, 10.0
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    unknowns: tuple[sp.Symbol, ...]
+    equations: tuple[sp.Expr, ...]
+    """Those of the present variables come first."""
+    implied: tuple[sp.Expr, ...]
+    """Other forms of the equations, which may rule out more of a box."""
+    whole: tuple[sp.Expr, ...]
+    """The equations with all of their factors, whose rank shows a conserved quantity."""
+    regions: tuple[Condition, ...]
+    """Of the branches."""
+    defined: tuple[Condition, ...]
+    constants: Mapping[sp.Symbol, sp.Rational]
+
+    @cached_property
+    def square(self) -> tuple[sp.Expr, ...]:
+        return self.equations[: len(self.unknowns)]
+
+    @cached_property
+    def slopes(self) -> list[list[sp.Expr]]:
+        return jacobian(self.square, self.unknowns)
+
+
+class Subsystems:
+    def __init__(self, spec: Spec, params: Mapping[str, float]) -> None:
+        self.setting = Setting(_at(spec, params))
+        self.spec = self.setting.spec
+        if any(TIME in symbols_of(equation) for equation in self.setting.still[0]):
+            raise InputError(
+                f"{spec.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
+            )
+
+    def of_face(self, absent: frozenset[sp.Symbol]) -> list[Subsystem] | None:
+        """None if the algebra is beyond its limits. Raises `NoValue` if it finds the model undefined."""
+        spec, present = self.spec, tuple(v for v in self.spec.state if v not in absent)
+        try:
+            with limited(_WORK * len(spec.state), _SECONDS):
+                restriction = self.setting.restriction(absent)
+                sides = dict(zip(spec.state, map(restriction, self.setting.still[0]), strict=True))
+                owners = (*present, *(v for v in spec.state if v in absent))
+                residuals = [sides[v] - (v if spec.discrete and v in present else 0) for v in owners]
+                return list(self._of_cases(residuals, present))
+        except (OutOfWork, TooLarge):
+            return None
+
+    def _of_cases(self, residuals: list[sp.Expr], present: tuple[sp.Symbol, ...]) -> Iterator[Subsystem]:
+        for case in cases(residuals, present, self.setting.signs):
+            signs = self.setting.signs.given(facts_of(case.conditions))
+            smooth = [resolved(residual, case.choices, signs) for residual in residuals]
+            defined = tuple(dict.fromkeys(c for c in where_defined(smooth) if not c.verdict(signs)))
+            smooth += [item.expression for item in case.conditions if item.relation == "=="]
+            choices: list[list[sp.Expr]] = []
+            # The equations of the absent variables come first, since one of them often ends the matter.
+            for equation in reversed(smooth):
+                if (options := self._vanishing_factors(equation, present, signs)) == []:
+                    break
+                if options is not None:
+                    choices.insert(0, options)
+            else:
+                if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
+                    choices = [[sp.Mul(*options)] for options in choices]
+                implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
+                opened = [form for item in implied for form in cancelled_forms(item, present)]
+                implied += [self._per_capita(form, present) for form in opened]
+                regions = tuple(item for item in case.conditions if item.relation != "==")
+                for chosen in product(*choices):
+                    equations = tuple(dict.fromkeys(chosen))
+                    others = tuple(item for item in implied if item not in chosen)
+                    yield Subsystem(
+                        present, equations, others, tuple(smooth), regions, defined, self.spec.defaults
+                    )
+
+    def _vanishing_factors(
+        self, equation: sp.Expr, present: Sequence[sp.Symbol], signs: Signs
+    ) -> list[sp.Expr] | None:
+        """None if the equation holds everywhere."""
+        plain = self._per_capita(equation, present)
+        try:
+            parts = factors(plain)
+        except TooLarge:
+            return [plain]
+        if parts.number == 0:
+            return None
+        if signs.is_nonzero(plain):
+            return []
+        kept = [factor for factor, count in parts.powers if count > 0 and not signs.is_nonzero(factor)]
+        kept = [_unwrapped(self._per_capita(factor, present)) for factor in kept]
+        # Expanding can make a long form, whose intervals are wide, where there was nothing to gain.
+        single = len(kept) == 1 and all(count == 1 or signs.is_nonzero(f) for f, count in parts.powers)
+        if (
+            single
+            and length(kept[0]) > 2 * length(plain)
+            and sum(count > 0 for _, count in parts.powers) == 1
+        ):
+            return [plain]
+        return [factor if factor.is_polynomial() and length(factor) < 40 else tidy(factor) for factor in kept]
+
+    def _per_capita(self, equation: sp.Expr, present: Sequence[sp.Symbol]) -> sp.Expr:
+        """Divided by the highest power of each positive variable that all of its terms hold."""
+        terms = sp.Add.make_args(equation)
+        for variable in (v for v in present if self.spec.domains[v] != "real"):
+            powers = [
+                sp.Add(
+                    *(f.as_base_exp()[1] for f in sp.Mul.make_args(term) if f.as_base_exp()[0] == variable)
+                )
+                for term in terms
+            ]
+            values = [power.xreplace(self.spec.defaults) for power in powers]
+            if all(value.is_Rational for value in values) and min(values) > 0:
+                divided = (term * variable ** -powers[values.index(min(values))] for term in terms)
+                terms = tuple(merge_powers(term) if term.is_Mul else term for term in divided)
+        return sp.Add(*terms)
+
+
+def _unwrapped(factor: sp.Expr) -> sp.Expr:
+    """A root vanishes with its base, which is smooth there."""
+    return factor.base if factor.is_Pow and factor.exp.is_positive else factor
+
+
+def _at(spec: Spec, params: Mapping[str, float]) -> Spec:
+    """Each parameter is the decimal that it prints as.
+
+    One with many digits in an exponent stays a symbol, because sympy would look for exact roots.
+    """
+    values = {
+        p.symbol: sp.Rational(*Fraction(repr(params[p.name])).as_integer_ratio()) for p in spec.parameters
+    }
+    powers = [p for equation in spec.skeleton for p in equation.atoms(sp.Pow, sp.exp)]
+    exponents = [p.exp for p in powers if p.is_Pow or p.exp.has(sp.log)]
+    raised = frozenset().union(*map(symbols_of, exponents))
+    kept = tuple(
+        replace(parameter, value=value, domain="positive" if value > 0 else "real")
+        for parameter, value in zip(spec.parameters, values.values(), strict=True)
+        if parameter.symbol in raised
+        and max(abs(value.p), value.q) > (_WHOLE_EXPONENT if value.q == 1 else _SIMPLE_EXPONENT)
+    )
+    numbers = {symbol: value for symbol, value in values.items() if all(symbol != p.symbol for p in kept)}
+    equations = tuple(_substituted(equation, numbers, values) for equation in spec.skeleton)
+    if any(equation.has(sp.zoo, sp.nan, sp.I, sp.oo) for equation in equations):
+        raise InputError(
+            f"{spec.name} is undefined at these parameters: check for a division by 0 or a root of a negative"
+        )
+    return replace(spec, parameters=kept, definitions=(), noise=(), written=equations, equations=equations)
+
+
+def _substituted(
+    expression: sp.Expr, numbers: Mapping[sp.Symbol, sp.Expr], values: Mapping[sp.Symbol, sp.Expr]
+) -> sp.Expr:
+    """A branch on the parameters alone is decided first, so that the side not taken may be undefined."""
+    if not expression.args:
+        return numbers.get(expression, expression)
+    if isinstance(expression, Branching):
+        left, right, chosen, other = expression.parts(*expression.args)
+        if symbols_of(left - right) <= values.keys():
+            holds = sp.Rel((left - right).xreplace(values), 0, expression.relation)
+            return _substituted(chosen if holds else other, numbers, values)
+    return expression.func(*(_substituted(part, numbers, values) for part in expression.args))

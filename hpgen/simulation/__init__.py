@@ -1,0 +1,1 @@
+"""Orbits through time, and the analyses that run many of them."""

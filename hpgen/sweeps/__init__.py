@@ -1,1 +1,0 @@
-"""Analyses that run many orbits, each on a kernel of its own."""

@@ -1,0 +1,1 @@
+"""Mathematics as LaTeX or as plain text."""
