@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from hpgen.model.defaults import Defaults
 from hpgen.runtime.kernels import Kernels
+from hpgen.runtime.shared_help import with_shared_help
 
 if TYPE_CHECKING:
     from collections.abc import Mapping, Sequence
@@ -42,8 +43,24 @@ if TYPE_CHECKING:
     from hpgen.runtime.request import Request
 
 
+@with_shared_help
 class Model:
-    """A compiled model. Get one from `hpgen.load`, or as `.model` of a generated package."""
+    """A population model, compiled and ready to be simulated and analysed.
+
+    Get one from `hpgen.load`, or as ``.model`` of a generated package. A model in discrete time is called a
+    map, and one in continuous time a flow. The course of the variables from one start is an orbit.
+
+    A model never changes. To try other values, give a call ``params=`` or ``initial=``. The first use of a
+    call may take a few seconds to compile its code, which is then kept in your cache.
+
+    Examples
+    --------
+    $logistic
+    >>> model
+    <Model logistic: a map of x with r=2.5, K=1>
+    >>> model.simulate(2)["x"].round(4).tolist()
+    [0.2, 0.4, 0.6]
+    """
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -62,31 +79,104 @@ class Model:
 
     @property
     def name(self) -> str:
+        """The name of the model, as its spec gives it.
+
+        Returns
+        -------
+        str
+            The `name` in the spec, which is by default that of the spec's file.
+
+        Examples
+        --------
+        $logistic
+        >>> model.name
+        'logistic'
+        """
         return self._description.name
 
     @property
     def variables(self) -> tuple[str, ...]:
-        """The variables' names, in the order of every array."""
+        """The names of the variables, in the order that every array follows.
+
+        Returns
+        -------
+        tuple of str
+            The names, in the order of the spec.
+
+        Examples
+        --------
+        $rivals
+        >>> model.variables
+        ('x', 'y')
+        """
         return self._description.variable_names
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The default of each parameter."""
+        """The default value of each parameter.
+
+        Returns
+        -------
+        dict
+            The values by name. It cannot be changed: give a call ``params=`` to use other values.
+
+        Examples
+        --------
+        $logistic
+        >>> model.parameters
+        {'r': 2.5, 'K': 1.0}
+        """
         return Defaults((entry.name, entry.default) for entry in self._description.parameters)
 
     @property
     def initial(self) -> dict[str, float]:
-        """The default initial state."""
+        """The state from which orbits start by default.
+
+        Returns
+        -------
+        dict
+            The values by name. It cannot be changed: give a call ``initial=`` to start elsewhere.
+
+        Examples
+        --------
+        $logistic
+        >>> model.initial
+        {'x': 0.2}
+        """
         return Defaults((entry.name, entry.default) for entry in self._description.variables)
 
     @property
     def lags(self) -> tuple[str, ...]:
-        """Each distinct lag, as an expression of the parameters."""
+        """The distinct delays that stand in the equations.
+
+        Returns
+        -------
+        tuple of str
+            Each lag as an expression of the parameters. It is empty for a model without delay.
+
+        Examples
+        --------
+        $hutchinson
+        >>> model.lags
+        ('tau',)
+        """
         return self._description.lags
 
     @cached_property
     def derivation(self) -> Derivation:
-        """The Jacobian, the characteristic polynomial and the equilibria, as sympy objects."""
+        """The Jacobian, the equilibria and their conditions of stability, as formulas.
+
+        Returns
+        -------
+        Derivation
+            The formulas as sympy objects. Print it to read the derivation step by step.
+
+        Examples
+        --------
+        $logistic
+        >>> model.derivation.equilibria
+        (<E1 (closed): x = 0>, <E2 (closed): x = K*(r - 1)/r>)
+        """
         spec = self._source.spec  # A bad one is refused before the algebra is imported.
         from hpgen.derive.derivation import Derivation
 
@@ -100,10 +190,24 @@ class Model:
         t: ArrayLike = 0.0,
         past: Sequence[State] | None = None,
     ) -> Floats:
-        """The next generation or the time derivative, with the noise at 0, shaped (*batch, variables).
+        """Evaluate the right-hand side of the equations, with the noise at 0.
 
-        `state` is a mapping by name, or an array whose last axis is the variables. `past` gives one state
-        for each of `lags`; without it the past equals `state`.
+        Parameters
+        ----------
+        $state $params $t $past
+
+        Returns
+        -------
+        ndarray
+            The next generation of a map, or the time derivative of a flow, shaped (*batch, variables).
+
+        Examples
+        --------
+        $logistic
+        >>> model.rhs({"x": 0.2}).round(4).tolist()
+        [0.4]
+        >>> model.rhs({"x": 0.2}, params={"r": [1, 2]}).round(4).tolist()
+        [[0.16], [0.32]]
         """
         from hpgen.runtime.pointwise import evaluate
 
@@ -117,9 +221,26 @@ class Model:
         t: ArrayLike = 0.0,
         past: Sequence[State] | None = None,
     ) -> Floats:
-        """The derivative of `rhs` by `state`, one row for each equation.
+        """Evaluate the Jacobian matrix, which is the derivative of `rhs` by the state.
 
-        Without `past`, the past moves with the state, so this is the sum of `lag_jacobians`.
+        Without `past`, the past moves with the state, so this is the sum of `lag_jacobians`. With `past`,
+        it is the derivative by the present state alone.
+
+        Parameters
+        ----------
+        $state $params $t $past
+
+        Returns
+        -------
+        ndarray
+            The matrix, shaped (*batch, variables, variables). Row i and column j hold the derivative of
+            equation i by variable j.
+
+        Examples
+        --------
+        $rivals
+        >>> model.jacobian({"x": 1, "y": 0}).round(4).tolist()
+        [[0.5, -1.0], [0.0, 0.6667]]
         """
         parts = self.lag_jacobians(state, params=params, t=t, past=past)
         return parts.sum(axis=-3) if past is None else parts[..., 0, :, :]
@@ -132,7 +253,25 @@ class Model:
         t: ArrayLike = 0.0,
         past: Sequence[State] | None = None,
     ) -> Floats:
-        """The derivatives by the present state and by the state each lag ago: (*batch, 1 + lags, n, n)."""
+        """Evaluate the derivatives of `rhs` by the present state and by each delayed state.
+
+        Parameters
+        ----------
+        $state $params $t $past
+
+        Returns
+        -------
+        ndarray
+            The matrices, shaped (*batch, 1 + lags, variables, variables). The first is the derivative by the
+            present state, and the others follow the order of `lags`.
+
+        Examples
+        --------
+        $hutchinson
+        >>> present, delayed = model.lag_jacobians({"N": 0.25})
+        >>> present.tolist(), delayed.tolist()
+        ([[0.75]], [[-0.25]])
+        """
         from hpgen.runtime.pointwise import evaluate
 
         return evaluate(self._kernels, "jacobian", state, params, t, past)
@@ -155,12 +294,36 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Run:
-        """Orbits from time 0 to `until`, keeping each `every`-th step.
+        """Run the model forward in time, from one start or from many at once.
 
-        Values in `params` and `initial` may be arrays, which broadcast and give the leading axes.
-        `paths` adds an axis of independent noise; path i has the same noise at every point of the batch.
-        `dt` is 0.01 unless given. `method` is "rk4", "euler", "milstein", or a solver of scipy such as
-        "LSODA", which takes `rtol` and `atol`. `boundary` is "absorb" or "reflect".
+        The call gives one `StatusWarning` if any orbit goes negative or stops being finite.
+
+        Parameters
+        ----------
+        $until $params $initial $dt
+        every : int, default 1
+            Keep only one step in so many, which saves memory in a long run.
+        $paths $seed $method
+            A flow without delay or noise may also use a solver of scipy: "LSODA", "BDF" or "Radau" if it
+            is stiff, and otherwise "RK45", "RK23" or "DOP853".
+        $boundary $tolerances $threads $executor $progress
+
+        Returns
+        -------
+        Run
+            The orbits. ``run.t`` holds the times, and ``run[name]`` the values of a variable, shaped
+            (*batch, paths if given, times).
+
+        Examples
+        --------
+        $logistic
+        >>> model.simulate(3)["x"].round(4).tolist()
+        [0.2, 0.4, 0.6, 0.6]
+
+        An array of growth rates gives one orbit for each. These are their last values:
+
+        >>> model.simulate(100, params={"r": [1.5, 2, 2.5]})["x"][:, -1].round(4).tolist()
+        [0.3333, 0.5, 0.6]
         """
         from hpgen.simulation.orbits import simulate
 
@@ -187,11 +350,48 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> OrbitDiagram:
-        """At each value, the `keep` states of a map after the `transient`, or that many maxima of a flow.
+        """Show where orbits settle as one parameter varies, which is also called a bifurcation diagram.
 
-        `values` span the parameter's `range` by default. Lists in `initial` give several starts.
-        `follow` is "up", "down" or "both": each value then starts where the last one ended.
-        A flow runs without its noise, and waits for maxima until the time `until`.
+        For a map it keeps the states after the transient, with any noise. For a flow it keeps the local
+        maxima of each variable, without the noise.
+
+        Parameters
+        ----------
+        parameter : str
+            The name of the parameter to vary. The name of a variable varies its starting value.
+        values : array_like, optional
+            The values to try. By default there are 1,000 across the parameter's `range` in the spec.
+        transient : float, optional
+            The time that each orbit is given to settle. By default it is 1,000 generations of a map, or
+            50,000 steps of a flow.
+        keep : int, optional
+            How many points to keep at each value: by default 200 states of a map, or 40 maxima of a flow.
+        follow : {"up", "down", "both"}, optional
+            Go through the values in this direction, and start each where the last one ended. "both" goes
+            up and then down, which reveals hysteresis. By default every value starts afresh from `initial`.
+        until : float, optional
+            For a flow, the time at which to stop waiting for maxima, counted from 0. By default it waits
+            2,000 steps for each, and at least as long as the transient. Leave it out for a map.
+        $fixed_params
+        initial : dict, optional
+            Starting values by name, by default those of the spec. Without `follow`, lists give several
+            starts, as in ``{"H": [1, 4, 20]}``, which can reveal attractors that coexist.
+        $dt $seed $boundary $threads $executor $progress
+
+        Returns
+        -------
+        OrbitDiagram
+            ``diagram[name]`` holds the points of a variable, shaped (values, keep). Several starts, or the
+            two directions, add a first axis.
+
+        Examples
+        --------
+        The population is steady at r = 2.5, and alternates between two sizes at r = 3.2.
+
+        $logistic
+        >>> diagram = model.orbit_diagram("r", [2.5, 3.2], keep=2)
+        >>> [sorted(row) for row in diagram["x"].round(4).tolist()]
+        [[0.6, 0.6], [0.513, 0.7995]]
         """
         from hpgen.simulation.orbit_diagram import orbit_diagram
 
@@ -217,9 +417,32 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Lyapunov:
-        """The `count` largest exponents, one for each variable by default, from `transient` to `until`.
+        """Measure the Lyapunov exponents, the rates at which nearby orbits part or draw together.
 
-        The transient is a tenth of the run unless given. A noisy model is followed along its noisy orbit.
+        A largest exponent above 0 means chaos. A model with noise is measured along its noisy orbit.
+
+        Parameters
+        ----------
+        $until
+        transient : float, optional
+            The time at which measuring starts, once the orbit has settled. It is a tenth of the run by
+            default.
+        count : int, optional
+            How many of the largest exponents to find. The default, and the most, is one for each variable.
+        $params $initial $dt $paths $seed $method $threads $executor $progress
+
+        Returns
+        -------
+        Lyapunov
+            ``.exponents`` are shaped (*batch, paths if given, count), with the largest first, and
+            ``.error`` holds their standard errors.
+
+        Examples
+        --------
+        $logistic
+        >>> steady, chaotic = model.lyapunov(10_000, params={"r": [2.5, 3.9]}).exponents[:, 0].tolist()
+        >>> round(steady, 4), chaotic > 0
+        (-0.6931, True)
         """
         from hpgen.simulation.lyapunov import lyapunov
 
@@ -241,9 +464,36 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Chart:
-        """The regime, the period and the largest exponent over two parameters, without the noise.
+        """Chart the long-run behaviour of the model over a grid of two parameters.
 
-        None stands for a parameter's `range`. Orbits are judged from `transient`, half of the run by default.
+        One orbit runs at each point of the grid, without the noise, and is judged to end in extinction, a
+        fixed point, a cycle, quasi-periodic motion, chaos or divergence. This is a verdict on a finite run,
+        so raise `until` where it is "undecided".
+
+        Parameters
+        ----------
+        axes : dict
+            Two names of parameters, each with its values, as in ``{"r": numpy.linspace(1, 4, 200), "b":
+            None}``. None stands for 256 values across the `range` in the spec. The name of a variable
+            varies its starting value.
+        until : float, optional
+            The time at which each run ends, counted from 0. By default it is 2,000 generations of a map or
+            100,000 steps of a flow, or half as many after a `transient` that you give.
+        transient : float, optional
+            The time from which orbits are judged. It is half of the run by default.
+        $fixed_params $fixed_initial $dt $threads $executor $progress
+
+        Returns
+        -------
+        Chart
+            The ``.regime``, the ``.period`` and the largest Lyapunov ``.exponent``, each shaped (first
+            axis, second axis).
+
+        Examples
+        --------
+        $logistic
+        >>> model.chart({"r": [0.5, 2.5, 3.2, 3.9], "K": [1, 2]}).regime[:, 0].tolist()
+        ['extinction', 'fixed point', 'periodic', 'chaotic']
         """
         from hpgen.runtime.axes import plane
         from hpgen.simulation.chart import chart
@@ -264,9 +514,37 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Basins:
-        """The attractors that a grid of two initial values reaches, and their basins, without the noise.
+        """Find the attractors, and which of them each start on a grid reaches.
 
-        A start that has not arrived by `until` runs up to 16 times as long.
+        The basin of an attractor is the set of starts that lead to it. Orbits run without the noise, and
+        divergence counts as an attractor.
+
+        Parameters
+        ----------
+        axes : dict
+            Two names of variables, each with its starting values, as in ``{"H": numpy.linspace(0, 40,
+            200), "P": None}``. None stands for 256 values across the `range` in the spec.
+        until : float, optional
+            How long each start runs at first: by default 1,000 generations of a map, or 20,000 steps of a
+            flow. A start that has not arrived by then runs up to 16 times as long.
+        $fixed_params $fixed_initial $dt $threads $executor $progress
+
+        Returns
+        -------
+        Basins
+            The ``.attractors``, the ``.labels`` that say which one each start reached, and the
+            ``.fractions`` of the grid that they attract.
+
+        Examples
+        --------
+        Of these two competitors, the one that starts more numerous excludes the other.
+
+        $rivals
+        >>> basins = model.basins({"x": [0.3, 0.7], "y": [0.1, 0.5]})
+        >>> basins.attractors
+        (<Attractor: fixed point (1, 0)>, <Attractor: fixed point (0, 1)>)
+        >>> basins.labels.tolist()
+        [[0, 1], [0, 0]]
         """
         from hpgen.runtime.axes import plane
         from hpgen.simulation.basins import basins
@@ -293,10 +571,38 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Ensemble:
-        """Means, variances and covariances over paths, which are not stored.
+        """Run many noisy paths, and gather their means, variances and risks of falling low.
 
-        They are reported at each `every`-th step, some 500 times by default. Stationary ones pool all steps
-        from `transient`, half of the run by default. `threshold` gives levels by name, whose falls are timed.
+        The paths themselves are not stored, so there may be very many. A path that goes negative or stops
+        being finite is never dropped: it counts as it ran on, and the call gives a `StatusWarning`.
+
+        Parameters
+        ----------
+        $until
+        paths : int, default 1000
+            The number of independent paths at each point of the batch.
+        transient : float, optional
+            The time from which all steps are pooled into the stationary statistics. It is half of the run
+            by default.
+        threshold : dict, optional
+            Levels of variables by name, as in ``{"H": 0.1}``. The time at which each path first lies at or
+            below the level is recorded in ``.passage``. By default no level is watched.
+        every : int, optional
+            Report the statistics at one step in so many. By default they are reported some 500 times.
+        $params $initial $dt $seed $method $boundary $threads $executor $progress
+
+        Returns
+        -------
+        Ensemble
+            ``.mean[name]`` and ``.variance[name]`` at the times ``.t``, the same in the long run as
+            ``.stationary``, and the falls as ``.passage[name]``, all with standard errors.
+
+        Examples
+        --------
+        $hutchinson
+        >>> ensemble = model.ensemble(50, paths=200, seed=1)
+        >>> print(ensemble.stationary.mean["N"].round(1), ensemble.stationary.variance["N"].round(2))
+        1.0 0.02
         """
         from hpgen.simulation.ensemble import ensemble
 
@@ -306,9 +612,31 @@ class Model:
         return ensemble(request, until, transient, every, threshold)
 
     def portrait(self, until: float, variables: Sequence[str] | None = None, **options: Any) -> Portrait:
-        """Orbits in the plane of two variables, with the equilibria, and nullclines if there are only two.
+        """Make a phase portrait: orbits in the plane of two variables, with the equilibria.
 
-        `options` are those of `simulate`; arrays in `initial` give several orbits.
+        A model of just two variables also gets its nullclines, the lines on which a variable does not
+        change. A model that depends on time gets only its orbits.
+
+        Parameters
+        ----------
+        $until
+        variables : pair of str, optional
+            The variables along the horizontal and the vertical axis, by default the first two.
+        **options
+            Any further arguments of `simulate`. Arrays in `initial` give several orbits, while each value
+            in `params` must be one number.
+
+        Returns
+        -------
+        Portrait
+            The orbits, the equilibria and the nullclines, which ``.plot()`` draws.
+
+        Examples
+        --------
+        $rivals
+        >>> portrait = model.portrait(30, initial={"x": [0.2, 1.5]})
+        >>> portrait.run["x"].shape, len(portrait.equilibria)
+        ((2, 31), 4)
         """
         from hpgen.simulation.portrait import chosen_plane, portrait
 
@@ -323,10 +651,32 @@ class Model:
         box: Mapping[str, tuple[float, float]] | None = None,
         prove: bool = True,
     ) -> Equilibria:
-        """Every equilibrium in the domain, on its faces too, with eigenvalues and kind.
+        """Find every equilibrium at given parameters, with its eigenvalues and its stability.
 
-        `box` bounds a variable as (low, high), in the place of its `range`. `.complete` says whether interval
-        arithmetic proved that `.box` holds no others. `prove=False` is quick, for loops, and may miss some.
+        No starting guess is needed, and equilibria at which some species are absent are found too. The noise
+        is left out. A model that depends on time is refused, unless its forcing is 0 at these parameters.
+
+        Parameters
+        ----------
+        $fixed_params $box
+        prove : bool, default True
+            Whether to prove by interval arithmetic that there are no others. False is much quicker, which
+            suits loops, but it may miss some.
+
+        Returns
+        -------
+        Equilibria
+            A sequence of `Equilibrium`, starting with those that have the fewest species present. Its
+            ``.complete`` says whether it was proved that ``.box`` holds no others.
+
+        Examples
+        --------
+        $logistic
+        >>> found = model.equilibria(params={"r": 2})
+        >>> [(point.state, point.stable) for point in found]
+        [({'x': 0.0}, False), ({'x': 0.5}, True)]
+        >>> found.complete
+        True
         """
         from hpgen.equilibria.finding import find_equilibria
 
@@ -341,10 +691,33 @@ class Model:
         params: Values | None = None,
         box: Mapping[str, tuple[float, float]] | None = None,
     ) -> Bifurcations:
-        """Every branch of equilibria as the parameter crosses (low, high), its `range` by default.
+        """Follow the equilibria along one parameter, and find the values at which they bifurcate.
 
-        `.points` are the bifurcations, with their normal forms. For a map, `period` follows the cycles of
-        that length instead, or of each length in a list.
+        No starting guess is needed, and the noise is left out. The search is wide but is no proof, so a
+        tiny isolated branch can be missed.
+
+        Parameters
+        ----------
+        parameter : str
+            The name of the parameter to vary.
+        span : (float, float), optional
+            Its lowest and its highest value, by default its `range` in the spec.
+        $period $fixed_params $box
+
+        Returns
+        -------
+        Bifurcations
+            The bifurcations as ``.points``, with their normal forms, and the ``.branches`` of equilibria,
+            stable or not, on which they lie.
+
+        Examples
+        --------
+        The population can persist from r = 1, and starts to oscillate at r = 3.
+
+        $logistic
+        >>> found = model.bifurcations("r", (0.5, 3.3))
+        >>> [(point.kind, round(point.value, 4)) for point in found.points]
+        [('transcritical', 1.0), ('flip', 3.0)]
         """
         from hpgen.continuation.branches import bifurcations
 
@@ -358,23 +731,88 @@ class Model:
         params: Values | None = None,
         box: Mapping[str, tuple[float, float]] | None = None,
     ) -> BifurcationCurves:
-        """The curves of bifurcations over two parameters, each with (low, high), or None for its `range`."""
+        """Trace the curves in the plane of two parameters along which bifurcations occur.
+
+        The curves start from the bifurcations on five lines across the plane in each direction, so a curve
+        that meets none of those lines is missed.
+
+        Parameters
+        ----------
+        spans : dict
+            Two names of parameters, each with its lowest and highest value, as in ``{"r": (0.1, 3.5),
+            "b": None}``. None stands for the `range` in the spec.
+        $period $fixed_params $box
+
+        Returns
+        -------
+        BifurcationCurves
+            A sequence of `BifurcationCurve`, where ``curve[name]`` is a parameter or a variable along it.
+
+        Examples
+        --------
+        Oscillations start at r = 3, whatever the value of K.
+
+        $logistic
+        >>> (curve,) = model.bifurcation_curves({"r": (2, 3.3), "K": (1, 2)})
+        >>> curve.kind, set(curve["r"].round(4).tolist())
+        ('flip', {3.0})
+        """
         from hpgen.continuation.curves import bifurcation_curves
 
         return bifurcation_curves(self._kernels, lambda: self._source.spec, spans, period, params, box)
 
     def covariance(self, equilibrium: Place = None, *, params: Values | None = None) -> Floats:
-        """The stationary covariance matrix of the model linearised about a stable equilibrium.
+        """Predict the variances and covariances of small fluctuations about a stable equilibrium.
 
-        `equilibrium` is one of `equilibria`, or a state near one. It may be left out if only one is stable.
-        `params` replace those at which it was found, and the equilibrium moves with them.
+        This is the linear noise approximation, which needs no simulation and holds for weak noise. A model
+        without noise is refused, and so is an equilibrium that is not stable.
+
+        Parameters
+        ----------
+        $equilibrium $moving_params
+
+        Returns
+        -------
+        ndarray
+            The stationary covariance matrix, in the order of `variables`. Its diagonal holds the variances.
+
+        Examples
+        --------
+        $hutchinson
+        >>> model.covariance().round(4).tolist()
+        [[0.017]]
+        >>> model.covariance({"N": 1}, params={"tau": 0}).round(4).tolist()
+        [[0.005]]
         """
         return self._fluctuations().covariance(equilibrium, params)
 
     def spectral_density(
         self, equilibrium: Place = None, frequencies: ArrayLike | None = None, *, params: Values | None = None
     ) -> SpectralDensity:
-        """The spectra of those fluctuations by angular frequency, whose integrals are the `covariance`."""
+        """Predict the power spectra of small fluctuations about a stable equilibrium.
+
+        A peak at the frequency w means that the noise sustains cycles of period 2 pi / w. The integral of a
+        spectrum over both signs of the frequency is the variance that `covariance` gives.
+
+        Parameters
+        ----------
+        $equilibrium
+        frequencies : array_like, optional
+            Angular frequencies, in radians for each unit of time. By default there are over 500, closest
+            together around the peaks. They run from 0 to pi for a map, and to beyond the peaks for a flow.
+        $moving_params
+
+        Returns
+        -------
+        SpectralDensity
+            ``density[name]`` is the spectrum of a variable at ``.frequencies``.
+
+        Examples
+        --------
+        $hutchinson
+        >>> model.spectral_density(frequencies=[0, 1, 2])["N"].round(4).tolist()
+        [0.0016, 0.005, 0.0012]
+        """
         return self._fluctuations().spectral_density(equilibrium, frequencies, params)
 
     def variances(
@@ -385,7 +823,32 @@ class Model:
         equilibrium: Place = None,
         params: Values | None = None,
     ) -> Variances:
-        """The `covariance` at each value, over the `range` by default; NaN where it is not stable."""
+        """Predict how the variances of small fluctuations change along one parameter.
+
+        This is `covariance` at each value, with the equilibrium followed from one value to the next. Where
+        it is not stable the variances are NaN, and the call gives one `StatusWarning`.
+
+        Parameters
+        ----------
+        parameter : str
+            The name of the parameter to vary.
+        values : array_like, optional
+            The values to try. By default there are 101 across the parameter's `range` in the spec.
+        $equilibrium $moving_params
+
+        Returns
+        -------
+        Variances
+            ``variances[name]`` is the variance of a variable at each of ``.values``.
+
+        Examples
+        --------
+        A longer delay makes the population fluctuate more.
+
+        $hutchinson
+        >>> model.variances("tau", [0, 0.5, 1])["N"].round(4).tolist()
+        [0.005, 0.0084, 0.017]
+        """
         return self._fluctuations().variances(parameter, values, equilibrium, params)
 
     def check(
@@ -398,9 +861,32 @@ class Model:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Verdicts:
-        """Whether each of the spec's `claims` is proved, refuted, or not refuted in `trials`.
+        """Test each of the statements that the spec lists under `claims`.
 
-        `params` hold those parameters at these values; the others range over their domains.
+        A claim is "proved" if algebra shows it for all parameters, and "refuted" if a counterexample is
+        confirmed in high precision. Otherwise it is "not refuted", since trials never prove a claim.
+
+        Parameters
+        ----------
+        trials : int, default 1000
+            How many sets of parameters to try in the search for a counterexample to each claim. Claims
+            that are costly to test get fewer.
+        seed : int, default 0
+            The seed from which the trials are drawn.
+        params : dict, optional
+            Parameters to hold at given values, one number for each. By default all of them vary.
+        $threads $executor $progress
+
+        Returns
+        -------
+        Verdicts
+            A sequence of `Verdict` in the order of the spec. Print it to read the evidence.
+
+        Examples
+        --------
+        $claims
+        >>> [(item.label, item.verdict) for item in model.check(trials=100)]
+        [('Lemma 1', 'proved'), ('Lemma 2', 'refuted')]
         """
         from hpgen.claims.check import check
 

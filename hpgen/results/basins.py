@@ -11,6 +11,7 @@ from hpgen.results.base import ByVariable, FilePath, Record, Result
 from hpgen.results.tables import Table, grid_table
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.runtime.status import readable_status
 
 if TYPE_CHECKING:
@@ -20,12 +21,36 @@ UNDECIDED = -1
 _LISTED = 12
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Attractor(Record, ByVariable):
-    """`attractor[name]` are states on it: the point, one turn of a map's cycle, or a stretch of an orbit."""
+    """A state or a motion on which orbits settle, as listed in `Basins.attractors`.
+
+    ``attractor[name]`` holds the values of a variable on it.
+
+    Attributes
+    ----------
+    kind : str
+        It is "fixed point", "periodic", "quasi-periodic", "chaotic" or "diverged".
+    period : int
+        The length of the cycle, in generations of a map or in maxima of a flow. It is 1 for a fixed
+        point, and 0 if the orbit is no cycle.
+    exponent : float
+        Its largest Lyapunov exponent, which is NaN for divergence.
+    extinct : tuple of str
+        The variables that have died out on it.
+    states : dict of ndarray
+        The values of each variable: the fixed point, one turn of a map's cycle, or a stretch of an orbit.
+
+    Examples
+    --------
+    $rivals
+    >>> attractor = model.basins({"x": [0.3, 0.7], "y": [0.1, 0.5]}).attractors[0]
+    >>> attractor.description, attractor.extinct, attractor["x"].round(4).tolist()
+    ('fixed point (1, 0)', ('y',), [1.0])
+    """
 
     kind: str
-    """fixed point, periodic, quasi-periodic, chaotic, or diverged."""
     period: int
     exponent: float
     extinct: tuple[str, ...]
@@ -36,6 +61,7 @@ class Attractor(Record, ByVariable):
 
     @property
     def description(self) -> str:
+        """A few words that name the attractor, such as "fixed point (1, 0)" or "period 2 without P"."""
         if self.kind == "fixed point":
             values = (0 if name in self.extinct else array[-1] for name, array in self.states.items())
             return f"fixed point ({', '.join(f'{round(value, 12) + 0:.4g}' for value in values)})"
@@ -46,14 +72,42 @@ class Attractor(Record, ByVariable):
         return f"<Attractor: {self.description}>"
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Basins(Result):
+    """The attractors that a grid of starts reaches, as `Model.basins` gives them.
+
+    Attributes
+    ----------
+    $model_field
+    axes : dict of ndarray
+        The two variables, each with its starting values.
+    attractors : tuple of Attractor
+        The attractors that were reached. The one with the largest basin comes first.
+    labels : ndarray of int
+        For each start, the position in `attractors` of the one that it reached, or -1 if it reached none.
+        It is shaped (first axis, second axis).
+    uncertainty_exponent : float
+        How the share of starts with an uncertain fate shrinks as they are known more precisely. It is 1 for
+        a smooth boundary between basins, less for a fractal one, and NaN if the grid cannot tell.
+    uncertainty_error : float
+        The error of the fit that gave this exponent. Confirm the exponent on a finer grid.
+    $events_field $params_field
+
+    Examples
+    --------
+    $rivals
+    >>> basins = model.basins({"x": [0.3, 0.7], "y": [0.1, 0.5]})
+    >>> [attractor.extinct for attractor in basins.attractors], basins.fractions.tolist()
+    ([('y',), ('x',)], [0.75, 0.25])
+    >>> bool(basins.status.ok.all())
+    True
+    """
+
     model: Description
     axes: dict[str, Floats]
     attractors: tuple[Attractor, ...]
-    """The largest basin's comes first."""
     labels: np.ndarray
-    """Places in `attractors`, shaped (first axis, second axis); -1 where a start reached none."""
     uncertainty_exponent: float
     uncertainty_error: float
     events: np.ndarray
@@ -61,11 +115,12 @@ class Basins(Result):
 
     @cached_property
     def fractions(self) -> Floats:
-        """Each attractor's share of the grid."""
+        """The share of the grid that each attractor draws in, as an array in the order of `attractors`."""
         return np.bincount(self.labels.ravel() + 1, minlength=len(self.attractors) + 1)[1:] / self.labels.size
 
     @cached_property
     def status(self) -> np.recarray:
+        """What happened to the orbit from each start, in the same form as `Run.status`."""
         return readable_status(self.events, self.model.variable_names)
 
     def _remarks(self) -> str:
@@ -89,7 +144,23 @@ class Basins(Result):
         ).strip()
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """The basins, with the attractors over them."""
+        """Draw each basin in a colour of its own, with the attractors over them.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $rivals
+        >>> import numpy as np
+        >>> basins = model.basins({"x": np.linspace(0.1, 2, 20), "y": np.linspace(0.15, 2.05, 20)})
+        >>> figure = basins.plot("basins.png")
+        """
         return self._drawn("basins", path)
 
     def _json(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from hpgen.results.base import FilePath, Result
 from hpgen.results.tables import Table, grid_table
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.runtime.status import readable_status
 
 if TYPE_CHECKING:
@@ -20,15 +21,45 @@ REGIMES = ("undecided", "extinction", "fixed point", "periodic", "quasi-periodic
 """Saved charts hold places in this list, so it may only grow at its end."""
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Chart(Result):
-    """Each array is shaped (first axis, second axis)."""
+    """The long-run behaviour over a grid of two parameters, as `Model.chart` gives it.
+
+    Each array over the grid is shaped (first axis, second axis). Start with `regime`.
+
+    Attributes
+    ----------
+    $model_field
+    axes : dict of ndarray
+        The two names, each with its values.
+    codes : ndarray of int
+        The raw form of `regime`, with a number for each name.
+    period : ndarray of int
+        The length of the cycle, up to 64, in generations of a map or in maxima of a flow. It is 1 at a
+        fixed point, and 0 where the orbit is no cycle.
+    exponent : ndarray
+        The largest Lyapunov exponent.
+    error : ndarray
+        The standard error of that exponent.
+    extinct : dict of ndarray
+        For each variable, True where it dies out.
+    $events_field $other_params_field
+
+    Examples
+    --------
+    $logistic
+    >>> chart = model.chart({"r": [3.2, 3.5], "K": [1, 2]})
+    >>> chart.regime[:, 0].tolist(), chart.period[:, 0].tolist()
+    (['periodic', 'periodic'], [2, 4])
+    >>> chart.fractions, bool(chart.status.ok.all())
+    ({'periodic': 1.0}, True)
+    """
 
     model: Description
     axes: dict[str, Floats]
     codes: np.ndarray
     period: np.ndarray
-    """In generations, or in maxima of a flow; 0 where the orbit is no cycle."""
     exponent: Floats
     error: Floats
     extinct: dict[str, np.ndarray]
@@ -37,16 +68,21 @@ class Chart(Result):
 
     @cached_property
     def regime(self) -> np.ndarray:
-        """extinction, fixed point, periodic, quasi-periodic, chaotic, diverged or undecided."""
+        """The name of the behaviour at each point of the grid, as an array of strings.
+
+        It is "extinction", "fixed point", "periodic", "quasi-periodic", "chaotic" or "diverged". It is
+        "undecided" where none of these fits, and a longer run may then decide.
+        """
         return np.array(REGIMES)[self.codes]
 
     @cached_property
     def status(self) -> np.recarray:
+        """What happened to the orbit at each point of the grid, in the same form as `Run.status`."""
         return readable_status(self.events, self.model.variable_names)
 
     @property
     def fractions(self) -> dict[str, float]:
-        """The share of the grid that each regime has."""
+        """The share of the grid that each regime takes, as a dict with the largest share first."""
         counts = np.bincount(self.codes.ravel())
         return {
             REGIMES[k]: float(counts[k] / counts.sum())
@@ -59,7 +95,23 @@ class Chart(Result):
         return f"<Chart of {self.model.name} over {' and '.join(self.axes)}, {self.codes.shape}: {shares}>"
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """The regimes, beside the largest exponent."""
+        """Draw the regimes in colours, beside a map of the largest exponent.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $logistic
+        >>> import numpy as np
+        >>> chart = model.chart({"r": np.linspace(0.5, 3.9, 40), "K": np.linspace(1, 2, 10)})
+        >>> figure = chart.plot("chart.png")
+        """
         return self._drawn("chart", path)
 
     def _show(self, print_table: Callable[..., None]) -> None:

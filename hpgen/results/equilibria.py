@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
-from hpgen.results.base import FilePath, Record, Result
+from hpgen.results.base import FilePath, Listing, Record, Result
 from hpgen.results.tables import Column, Table, unused
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,21 +18,49 @@ Bounds = dict[str, tuple[float, float]]
 _SHOWN_EIGENVALUES = 4
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Equilibrium(Record):
+    """A state that does not change, with its stability, as listed by `Model.equilibria`.
+
+    Attributes
+    ----------
+    state : dict
+        The value of each variable, by name.
+    eigenvalues : ndarray of complex
+        The eigenvalues of the Jacobian, with the dominant one first. The equilibrium is stable if all have
+        a modulus below 1 in a map, or a negative real part in a flow. For a delay equation these are the
+        rightmost characteristic roots. There are none at a singular point.
+    stable : bool or None
+        Whether small disturbances die away. It is None where linearisation cannot tell.
+    kind : str
+        A "sink" attracts in every direction, a "source" repels in every direction, and a "saddle" does some
+        of each. A "non-hyperbolic" point is on the border of stability, and a "singular" one has no Jacobian.
+    shape : str
+        It is "focus" if the dominant eigenvalue is complex (at a saddle, if any is), so that orbits spiral,
+        and otherwise "node". It is empty at a singular point.
+    $params_field
+
+    Examples
+    --------
+    $logistic
+    >>> point = model.equilibria()[-1]
+    >>> point.state, point.stable, point.description
+    ({'x': 0.6}, True, 'sink (node)')
+    >>> point.eigenvalues.real.round(4).tolist()
+    [-0.5]
+    """
+
     state: dict[str, float]
     eigenvalues: np.ndarray
-    """Complex, dominant first; the rightmost roots for a delay equation; empty at a singular point."""
     stable: bool | None
-    """None where linearisation cannot tell."""
     kind: str
-    """sink, source, saddle, non-hyperbolic, or singular where there is no Jacobian."""
     shape: str
-    """node or focus; empty at a singular point."""
     params: dict[str, float]
 
     @property
     def description(self) -> str:
+        """The kind and the shape in a few words, such as "sink (focus)" or "saddle"."""
         return (
             f"{self.kind} ({self.shape})"
             if self.kind in ("sink", "source") or self.shape == "focus"
@@ -43,9 +72,27 @@ class Equilibrium(Record):
         return f"<Equilibrium {values}: {self.description}>"
 
 
+@with_shared_help
 @dataclass(frozen=True)
 class Region(Record):
-    """A part of the search box that may hold further equilibria."""
+    """A part of the search box that may hold further equilibria, as in `Equilibria.undecided`.
+
+    Attributes
+    ----------
+    box : dict
+        The lowest and the highest value of each variable in the region, by name.
+    reason : str
+        Why the search could not decide it.
+
+    Examples
+    --------
+    The quick search proves nothing, so its whole box stays undecided.
+
+    $logistic
+    >>> (region,) = model.equilibria(box={"x": (0, 2)}, prove=False).undecided
+    >>> region.box
+    {'x': (0.0, 2.0)}
+    """
 
     box: Bounds
     reason: str
@@ -67,20 +114,42 @@ def eigenvalue_text(values: np.ndarray) -> str:
     return ", ".join(texts + ["…"] * (len(upper) > _SHOWN_EIGENVALUES))
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
-class Equilibria(Result, Sequence[Equilibrium]):
-    """A sequence of `Equilibrium`, from the emptiest face to the interior."""
+class Equilibria(Result, Listing[Equilibrium]):
+    """The equilibria at one set of parameters, as `Model.equilibria` gives them.
+
+    It is a sequence of `Equilibrium`, which starts with those that have the fewest species present.
+
+    Attributes
+    ----------
+    $model_field $params_field
+    found : tuple of Equilibrium
+        The equilibria, which you also get by indexing the result or looping over it.
+    box : dict
+        The lowest and the highest value of each variable between which they were sought.
+    undecided : tuple of Region
+        The parts of the box that may hold others. It is empty if the list is `complete`.
+
+    Examples
+    --------
+    $logistic
+    >>> found = model.equilibria(box={"x": (0, 2)})
+    >>> list(found)
+    [<Equilibrium x=0: source (node)>, <Equilibrium x=0.6: sink (node)>]
+    >>> found.complete, found.box
+    (True, {'x': (0.0, 2.0)})
+    """
 
     model: Description
     params: dict[str, float]
     found: tuple[Equilibrium, ...]
     box: Bounds
-    """Where they were sought."""
     undecided: tuple[Region, ...]
 
     @property
     def complete(self) -> bool:
-        """Whether interval arithmetic has proved that `box` holds no others."""
+        """Whether interval arithmetic has proved that `box` holds no other equilibria."""
         return not self.undecided
 
     @overload
@@ -103,7 +172,21 @@ class Equilibria(Result, Sequence[Equilibrium]):
         return "\n".join([*lines, *(f"  {item!r}" for item in self), self._remarks()])
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """The eigenvalues of each equilibrium in the complex plane."""
+        """Draw the eigenvalues of each equilibrium in the complex plane.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $logistic
+        >>> figure = model.equilibria().plot("eigenvalues.png")
+        """
         return self._drawn("eigenvalues", path)
 
     def _json(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from hpgen.results.base import ByVariable, FilePath, Result
 from hpgen.results.tables import Column, Table, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -31,15 +32,39 @@ def _along(model: Description, axis: str, values: Floats, columns: dict[str, Flo
     return Table({axis: len(values)}, {axis: ((axis,), values)}, data, attributes={"model": model.name})
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class SpectralDensity(Result, ByVariable):
-    """`density[name]` is a variable's spectrum, whose integral over all frequencies is the variance."""
+    """The power spectra of small fluctuations, as `Model.spectral_density` gives them.
+
+    ``density[name]`` is the spectrum of a variable. Its integral over both signs of the frequency, from -pi
+    to pi for a map, is the variance.
+
+    Attributes
+    ----------
+    $model_field
+    frequencies : ndarray
+        The angular frequencies, in radians for each unit of time.
+    matrix : ndarray of complex
+        The spectra on the diagonal and the cross-spectra off it, shaped (frequencies, variables, variables).
+    state : dict
+        The equilibrium about which the variables fluctuate, by name.
+    $params_field
+
+    Examples
+    --------
+    The peak of the spectrum gives the period of the cycles that the noise sustains.
+
+    $hutchinson
+    >>> import math
+    >>> density = model.spectral_density()
+    >>> print(round(2 * math.pi / density.frequencies[density["N"].argmax()], 1))
+    4.8
+    """
 
     model: Description
     frequencies: Floats
-    """Angular, in radians for each unit of time."""
     matrix: np.ndarray
-    """Complex, shaped (frequencies, variables, variables), with the cross-spectra."""
     state: dict[str, float]
     params: dict[str, float]
 
@@ -53,7 +78,21 @@ class SpectralDensity(Result, ByVariable):
         return f"<SpectralDensity of {self.model.name} with peaks for {peaks}>"
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """Each variable's spectrum."""
+        """Draw the spectrum of each variable against the frequency.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $hutchinson
+        >>> figure = model.spectral_density().plot("spectra.png")
+        """
         return self._drawn("spectra", path)
 
     def _table(self) -> Table:
@@ -63,15 +102,39 @@ class SpectralDensity(Result, ByVariable):
         return _along(self.model, unused("frequency", columns), self.frequencies, columns)
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Variances(Result, ByVariable):
-    """`variances[name]` has one entry for each of `values`; NaN where the equilibrium is not stable."""
+    """The variances of small fluctuations along one parameter, as `Model.variances` gives them.
+
+    ``variances[name]`` holds the variance of a variable at each of `values`. It is NaN where the equilibrium
+    is not stable.
+
+    Attributes
+    ----------
+    $model_field
+    parameter : str
+        The name of the parameter that was varied.
+    values : ndarray
+        The values that it took.
+    covariance : ndarray
+        The covariance matrix at each value, shaped (values, variables, variables).
+    states : dict of ndarray
+        The equilibrium at each value, by variable. It is NaN where none was found.
+    $other_params_field
+
+    Examples
+    --------
+    $hutchinson
+    >>> variances = model.variances("sigma", [0.1, 0.2])
+    >>> variances["N"].round(3).tolist(), variances.states["N"].round(4).tolist()
+    ([0.017, 0.068], [1.0, 1.0])
+    """
 
     model: Description
     parameter: str
     values: Floats
     covariance: Floats
-    """Shaped (values, variables, variables)."""
     states: dict[str, Floats]
     params: dict[str, float]
 
@@ -84,7 +147,25 @@ class Variances(Result, ByVariable):
         return f"<Variances of {self.model.name}: {span}; stable at {stable} of {len(self.values)} values>"
 
     def plot(self, path: FilePath | None = None, *, over: "Ensemble | None" = None) -> "Figure":
-        """Each variance against the parameter; alone, or beside those of an ensemble with their errors."""
+        """Draw the variance of each variable against the parameter.
+
+        Parameters
+        ----------
+        $path
+        over : Ensemble, optional
+            An ensemble in which the same parameter alone varies. Its stationary variances are drawn with
+            their errors, to compare simulation with theory. By default the theory stands alone.
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $hutchinson
+        >>> ensemble = model.ensemble(50, paths=200, params={"tau": [0, 0.5, 1]})
+        >>> figure = model.variances("tau", [0, 0.5, 1]).plot("variances.png", over=ensemble)
+        """
         return self._drawn("variances", over, path)
 
     def _table(self) -> Table:

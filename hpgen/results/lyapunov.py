@@ -9,15 +9,38 @@ from hpgen.results.base import FilePath, Result
 from hpgen.results.tables import Column, Table, orbit_axes, status_notes, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.runtime.status import summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Lyapunov(Result):
-    """`exponents` are shaped (*batch, paths if given, count), largest first, with standard `error`s."""
+    """Lyapunov exponents, as `Model.lyapunov` gives them.
+
+    Nearby orbits part at the rate of the largest exponent, so one above 0 means chaos.
+
+    Attributes
+    ----------
+    $model_field
+    exponents : ndarray
+        The rates for each generation or unit of time, in natural logarithms. They are shaped (*batch,
+        paths if given, count), with the largest first. They are NaN where an orbit stopped being finite or
+        met a state with no Jacobian, and -inf where the Jacobian has less than full rank.
+    error : ndarray
+        Their standard errors, from 20 stretches of the orbit. The error of the time step is not included.
+    $status_field $params_field $initial_field $paths_field $seed_field
+
+    Examples
+    --------
+    $logistic
+    >>> found = model.lyapunov(1000)
+    >>> found.exponents.round(4).tolist(), found.error.round(4).tolist()
+    ([-0.6931], [0.0])
+    """
 
     model: Description
     exponents: Floats
@@ -38,7 +61,26 @@ class Lyapunov(Result):
         return f"<Lyapunov exponents of {self.model.name}: {shown}; {summary(self.status) or 'all ok'}>"
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """Against the value that varies; over two, a map of the largest; at one point, the spectrum."""
+        """Draw the exponents against the value that varies.
+
+        If two values vary, the largest exponent is drawn as a map of colours. If none does, the exponents
+        are drawn in their order.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $logistic
+        >>> import numpy as np
+        >>> found = model.lyapunov(1000, params={"r": np.linspace(2.5, 3.9, 100)})
+        >>> figure = found.plot("exponents.png")
+        """
         return self._drawn("lyapunov", path)
 
     def _table(self) -> Table:

@@ -10,15 +10,45 @@ from hpgen.results.base import ByVariable, FilePath, Result
 from hpgen.results.tables import Column, Table, status_notes, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.runtime.status import summary
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class OrbitDiagram(Result, ByVariable):
-    """`diagram[name]` is shaped (values, keep), after any axis of starts, or of up and down."""
+    """Where orbits settle at each value of a parameter, as `Model.orbit_diagram` gives it.
+
+    ``diagram[name]`` holds the points of a variable, shaped (values, keep). Several starts add a first axis,
+    and so does ``follow="both"``, with the way up before the way down.
+
+    Attributes
+    ----------
+    $model_field
+    parameter : str
+        The name of the parameter that was varied.
+    values : ndarray
+        The values that it took.
+    points : dict of ndarray
+        The states of a map, or the local maxima of a flow, the same as ``diagram[name]``. Maxima that did
+        not come in time are NaN, and a variable with no maximum at all shows its last value.
+    $status_field $other_params_field
+    starts : dict of ndarray
+        The starting values that were given as lists, by name. It is empty if there was one start.
+    follow : str or None
+        The direction in which the attractor was followed, or None if each value started afresh.
+    $seed_field
+
+    Examples
+    --------
+    $logistic
+    >>> diagram = model.orbit_diagram("r", [2, 2.5], keep=3)
+    >>> diagram.values.tolist(), diagram["x"].round(4).tolist()
+    ([2.0, 2.5], [[0.5, 0.5, 0.5], [0.6, 0.6, 0.6]])
+    """
 
     model: Description
     parameter: str
@@ -41,7 +71,22 @@ class OrbitDiagram(Result, ByVariable):
         return f"<OrbitDiagram of {self.model.name}: {what} shaped {shape}; {span}; {trouble}>"
 
     def plot(self, path: FilePath | None = None, *, variables: Sequence[str] | None = None) -> "Figure":
-        """One panel for each variable, or for those named."""
+        """Draw the points of each variable against the parameter.
+
+        Parameters
+        ----------
+        $path $panels
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $logistic
+        >>> import numpy as np
+        >>> figure = model.orbit_diagram("r", np.linspace(2.5, 3.9, 300)).plot("diagram.png")
+        """
         chosen = [variables] if isinstance(variables, str) else variables or self.points
         return self._drawn("orbit_diagram", {name: self[name] for name in chosen}, path)
 

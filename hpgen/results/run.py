@@ -9,6 +9,7 @@ from hpgen.results.base import ByVariable, FilePath, Result
 from hpgen.results.tables import Table, orbit_axes, status_notes
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.runtime.status import summary
 
 if TYPE_CHECKING:
@@ -19,12 +20,38 @@ if TYPE_CHECKING:
     from hpgen.results.equilibria import Equilibrium
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
 class Run(Result, ByVariable):
-    """Orbits through time. `run[name]` is shaped (*batch, paths if given, times).
+    """Orbits through time, as `Model.simulate` gives them.
 
-    `status` is a record array with one entry for each orbit, and the fields `ok`, `kind`, `time`,
-    `variable` and `nonfinite_time`. `seed` repeats the run.
+    ``run[name]`` holds the values of a variable, shaped (*batch, paths if given, times). The batch is the
+    common shape of any arrays in `params` and `initial`.
+
+    Attributes
+    ----------
+    $model_field
+    t : ndarray
+        The times at which the state was kept.
+    values : dict of ndarray
+        The values of each variable by name, the same as ``run[name]``.
+    $status_field $params_field $initial_field $paths_field
+    method : str
+        The method that made the steps, which is "iterate" for a map.
+    dt : float
+        The time step, which is 1 for a map.
+    $seed_field
+    boundary : str or None
+        What was done with a density below 0: "absorb", "reflect", or None for nothing.
+
+    Examples
+    --------
+    $logistic
+    >>> run = model.simulate(2, initial={"x": [0.2, 0.4]})
+    >>> run.t.tolist(), run["x"].round(4).tolist()
+    ([0, 1, 2], [[0.2, 0.4, 0.6], [0.4, 0.6, 0.6]])
+    >>> run.status.ok.tolist()
+    [True, True]
     """
 
     model: Description
@@ -50,7 +77,23 @@ class Run(Result, ByVariable):
         return f"<Run of {self.model.name}: {'; '.join(parts)}; {summary(self.status) or 'all ok'}>"
 
     def plot(self, path: FilePath | None = None, *, equilibria: "Iterable[Equilibrium]" = ()) -> "Figure":
-        """Each variable against time, with a level line for each of the given equilibria."""
+        """Draw each variable against time.
+
+        Parameters
+        ----------
+        $path
+        equilibria : sequence of Equilibrium, default ()
+            Equilibria to mark with level lines, such as those of ``model.equilibria()``.
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $logistic
+        >>> figure = model.simulate(20).plot("run.png", equilibria=model.equilibria())
+        """
         return self._drawn("series", list(equilibria), path)
 
     def _table(self) -> Table:

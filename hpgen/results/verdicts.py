@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any, overload
 import numpy as np
 
 from hpgen.errors import one_line, suggest
-from hpgen.results.base import FilePath, Record, Result, UnknownName
+from hpgen.results.base import FilePath, Listing, Record, Result, UnknownName
 from hpgen.results.tables import Column, Table
 from hpgen.runtime.description import Description
+from hpgen.runtime.shared_help import with_shared_help
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,41 +21,98 @@ _WIDTH, _LONGEST_LABEL = 108, 28
 _COLUMNS = ("label", "claim", "verdict", "trials", "met", "reason", "correction", "suspect", "notes")
 
 
+@with_shared_help
 @dataclass(frozen=True, repr=False)
 class Verdict(Record):
+    """The outcome of testing one claim, as listed by `Model.check`.
+
+    Attributes
+    ----------
+    label : str
+        The label of the claim in the spec.
+    claim : str
+        The statement that was tested.
+    verdict : str
+        It is "proved" if algebra shows the claim for all parameters, "refuted" if a counterexample was
+        confirmed, and otherwise "not refuted".
+    reason : str
+        The evidence for the verdict, in words.
+    correction : str
+        The right formula for a refuted claim, where hpgen has one. Otherwise it is empty.
+    suspect : str
+        Something that seemed to break the claim but is no proof, such as an orbit that misses its supposed
+        limit. It is empty if there was none.
+    trials : int
+        How many trials ran.
+    met : int
+        How many of those trials met the claim's hypothesis.
+    params : dict
+        The parameters of the counterexample or of the suspect. It is empty if there is neither.
+    state : dict
+        The state of the counterexample or of the suspect. It is empty if there is neither.
+    notes : str
+        The notes that the spec gives with the claim.
+
+    Examples
+    --------
+    The equilibrium loses its stability at r = 3, so the counterexample lies there or beyond.
+
+    $claims
+    >>> item = model.check(trials=100)["Lemma 2"]
+    >>> item.verdict, item.params["r"] >= 3
+    ('refuted', True)
+    """
+
     label: str
     claim: str
     verdict: str
-    """proved, refuted, or not refuted."""
     reason: str
     correction: str
-    """The right formula of a refuted claim, where there is one."""
     suspect: str
-    """What seemed to break the claim, and could not refute it."""
     trials: int
     met: int
-    """How many trials met the hypothesis."""
     params: dict[str, float]
     state: dict[str, float]
-    """These two give the counterexample or the suspect, and are otherwise empty."""
     notes: str
 
     def __repr__(self) -> str:
         return f"<Verdict on {one_line(self.label)}: {self.verdict}{', with a suspect' * bool(self.suspect)}>"
 
 
+@with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
-class Verdicts(Result, Sequence[Verdict]):
-    """A sequence of `Verdict` in the order of the spec. A label serves as an index too."""
+class Verdicts(Result, Listing[Verdict]):
+    """The verdicts on the claims of a spec, as `Model.check` gives them.
+
+    It is a sequence of `Verdict` in the order of the spec, and a claim's label serves as an index too. Print
+    it to read the evidence for each.
+
+    Attributes
+    ----------
+    $model_field
+    found : tuple of Verdict
+        The verdicts, which you also get by indexing the result or looping over it.
+    seed : int
+        The seed from which the trials were drawn.
+    params : dict
+        The parameters that were held fixed, by name.
+
+    Examples
+    --------
+    $claims
+    >>> verdicts = model.check(trials=100)
+    >>> verdicts["Lemma 1"], verdicts.refuted
+    (<Verdict on Lemma 1: proved>, (<Verdict on Lemma 2: refuted>,))
+    """
 
     model: Description
     found: tuple[Verdict, ...]
     seed: int
     params: dict[str, float]
-    """Those that were held fixed."""
 
     @property
     def refuted(self) -> tuple[Verdict, ...]:
+        """The verdicts on those claims that were refuted, as a tuple."""
         return tuple(item for item in self if item.verdict == REFUTED)
 
     @overload
@@ -101,7 +159,21 @@ class Verdicts(Result, Sequence[Verdict]):
         return "\n".join([*lines, f"{self.model.name}{f' with {held}' * bool(held)}: {', '.join(counts)}."])
 
     def plot(self, path: FilePath | None = None) -> "Figure":
-        """Each claim's trials, and those that met its hypothesis, in the colour of its verdict."""
+        """Draw a bar of each claim's trials, with those that met its hypothesis coloured by the verdict.
+
+        Parameters
+        ----------
+        $path
+
+        Returns
+        -------
+        $figure
+
+        Examples
+        --------
+        $claims
+        >>> figure = model.check(trials=100).plot("verdicts.png")
+        """
         return self._drawn("verdicts", path)
 
     def _json(self) -> dict[str, Any]:
