@@ -13,7 +13,11 @@ RAW_STATUS = np.dtype([("time", "f8"), ("nonfinite_time", "f8"), ("kind", "i4"),
 STATUS_BYTES = 100
 """About what one point's status takes, raw and readable."""
 
-KINDS = ("ok", "negative", "overflow", "undefined", "absorbed", "reflected", "failed", "singular")
+KINDS = (
+    *("ok", "negative", "overflow", "undefined", "absorbed", "reflected", "failed", "singular"),
+    *("underflow", "exhausted", "chattered", "stiff", "unstable", "unsettled"),
+)
+"""In the order of the C header. Saved results hold places in this list, so it may only grow at its end."""
 HARMLESS = np.isin(KINDS, ("ok", "absorbed", "reflected"))
 _EVENTS = {
     "negative": "went negative",
@@ -21,6 +25,11 @@ _EVENTS = {
     "undefined": "became NaN",
     "failed": "defeated the solver",
     "singular": "met a state with no Jacobian",
+    "underflow": "lost a density that was too small for a double, and could have recovered",
+    "exhausted": "reached the limit of work",
+    "chattered": "switched back and forth ever faster",
+    "unstable": "came to rest on an unstable state",
+    "unsettled": "had not settled",
 }
 
 
