@@ -1,6 +1,23 @@
 """Population models from a YAML spec: derivations, vectorised C kernels and a LaTeX report.
 
+Describe a model in a spec, which is a YAML file or a dict, and give it to `load`. You get a `Model`, whose
+calls simulate it, find its equilibria and bifurcations, and much else: ``help(hpgen.Model)`` lists them.
+Their results can be plotted, saved, and turned into tables. `build` writes a model out as a package with
+its C source and a report.
+
 The names here are the public interface. The submodules are private, and may change.
+
+Examples
+--------
+>>> import hpgen
+>>> model = hpgen.load({
+...     "name": "logistic", "time": "discrete", "variables": {"x": 0.2},
+...     "parameters": {"r": 2.5, "K": 1}, "equations": {"x": "r*x*(1 - x/K)"},
+... })
+>>> model.simulate(2)["x"].round(4).tolist()
+[0.2, 0.4, 0.6]
+>>> list(model.equilibria())
+[<Equilibrium x=0: source (node)>, <Equilibrium x=0.6: sink (node)>]
 """
 
 from importlib import import_module

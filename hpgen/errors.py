@@ -10,19 +10,67 @@ def one_line(text: str) -> str:
 
 
 class HpgenError(Exception):
-    """The base of every error that hpgen raises on purpose."""
+    """The base of every error that hpgen raises on purpose. Catch it to catch them all.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> try:
+    ...     hpgen.load("no_such_spec.yaml")
+    ... except hpgen.HpgenError as error:
+    ...     print("no_such_spec.yaml" in str(error))
+    True
+    """
 
 
 class InputError(HpgenError, ValueError):
-    """An argument that cannot be used as given."""
+    """An argument cannot be used as given. The message says why, and what to do instead.
+
+    It is a ValueError too.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> model = hpgen.load({"time": "discrete", "variables": {"host": 1}, "equations": {"host": "host - 2"}})
+    >>> try:
+    ...     model.simulate(10, initial={"hots": 5})
+    ... except hpgen.InputError as error:
+    ...     print(error)
+    unknown variable hots: did you mean host?
+    """
 
 
 class BuildError(HpgenError):
-    """A compiler, TeX or the file system did not do its part."""
+    """The C compiler, TeX or the file system did not do its part, or a generated package is damaged.
+
+    The command ``hpgen doctor`` shows which compiler hpgen finds.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> try:
+    ...     hpgen.open_package("no_such_package/__init__.py")
+    ... except hpgen.BuildError as error:
+    ...     print(str(error).endswith("run hpgen build again"))
+    True
+    """
 
 
 class StatusWarning(RuntimeWarning):
-    """Some points of a run went negative or stopped being finite; `.status` says which, and when."""
+    """Some orbits went negative or stopped being finite, or a part of a result could not be found.
+
+    A call warns once and still gives its result. For orbits, ``.status`` says which were affected, and when.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import hpgen
+    >>> model = hpgen.load({"time": "discrete", "variables": {"host": 1}, "equations": {"host": "host - 2"}})
+    >>> with warnings.catch_warnings(action="ignore", category=hpgen.StatusWarning):
+    ...     run = model.simulate(3)
+    >>> print(run.status.kind, run.status.variable, run.status.time)
+    negative host 1.0
+    """
 
 
 @dataclass(frozen=True)
@@ -40,7 +88,28 @@ class Problem:
 
 
 class SpecError(InputError):
-    """A bad spec, with all of its `problems`."""
+    """A spec has faults. The message lists them all, each with its place and a way to correct it.
+
+    Parameters
+    ----------
+    problems : iterable
+        The faults that were found.
+
+    Attributes
+    ----------
+    problems : tuple
+        One record for each fault, with its `file`, `line`, `cause` and `suggestion`. The line is None for a
+        spec that was given as a dict.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> try:
+    ...     hpgen.load({"time": "discrete", "variables": {"host": 1}, "equations": {"host": "2*hots"}})
+    ... except hpgen.SpecError as error:
+    ...     print(error.problems[0].suggestion)
+    did you mean host?
+    """
 
     def __init__(self, problems: Iterable[Problem]) -> None:
         self.problems = tuple(problems)

@@ -94,3 +94,14 @@ def __getattr__(name: str) -> Any:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *(name for name in dir(_hpgen.Model) if not name.startswith("_"))})
+
+
+# The help comes from the installed hpgen, so that it describes the calls as they are. python -OO has none.
+if __doc__:
+    for _call in (rhs, jacobian, simulate):
+        _call.__doc__ = getattr(_hpgen.Model, _call.__name__).__doc__
+    __doc__ += "\nWhat this module offers; help() on a function tells how to use it:\n\n" + "".join(
+        "    {}: {}\n".format(name, (member.__doc__ or "").partition("\n")[0])
+        for name, member in vars(_hpgen.Model).items()
+        if not name.startswith("_")
+    )

@@ -11,11 +11,25 @@ from hpgen.derive.equilibria import Setting
 from hpgen.derive.records import Face, SymbolicEquilibrium
 from hpgen.derive.stability import Notation
 from hpgen.derive.survey import Survey
+from hpgen.runtime.shared_help import with_shared_help
 from hpgen.spec.record import Spec
 
 
+@with_shared_help
 class Derivation:
-    """Symbols are plain `sympy.Symbol`s with the spec's names. It renders in Jupyter, and prints as text."""
+    """What follows from a model's equations by algebra, as `Model.derivation` gives it.
+
+    Print it to read the whole derivation as text. In Jupyter it is shown as typeset mathematics. Its parts
+    are sympy objects whose symbols are plain ``sympy.Symbol`` objects with the names of the spec, and each
+    part is derived when you first ask for it.
+
+    Examples
+    --------
+    $logistic
+    >>> interior = model.derivation.equilibria[-1]
+    >>> interior.state, interior.conditions
+    ({'x': K*(r - 1)/r}, (r > 1,))
+    """
 
     def __init__(self, spec: Spec) -> None:
         self._spec, self._notation = spec, Notation.of(spec)
@@ -30,17 +44,54 @@ class Derivation:
 
     @property
     def eigenvalue(self) -> sp.Symbol:
-        """The variable of the characteristic polynomials: lambda, unless the spec uses that."""
+        """The symbol that stands for an eigenvalue in the characteristic polynomials.
+
+        Returns
+        -------
+        sympy.Symbol
+            It is lambda, unless the spec uses that name itself.
+
+        Examples
+        --------
+        $logistic
+        >>> model.derivation.eigenvalue
+        lambda
+        """
         return self._notation.eigenvalue
 
     @property
     def frequency(self) -> sp.Symbol:
-        """The variable of the spectra and of the critical delays: omega, unless the spec uses that."""
+        """The symbol that stands for the angular frequency in the spectra and the critical delays.
+
+        Returns
+        -------
+        sympy.Symbol
+            It is omega, unless the spec uses that name itself.
+
+        Examples
+        --------
+        $hutchinson
+        >>> model.derivation.frequency
+        omega
+        """
         return self._notation.frequency
 
     @cached_property
     def lag_jacobians(self) -> tuple[sp.ImmutableMatrix, ...]:
-        """The derivatives by the present state, and by the state each lag ago, with the noise at 0."""
+        """The derivatives of the equations by the present state and by each delayed state.
+
+        Returns
+        -------
+        tuple of sympy.ImmutableMatrix
+            The derivative by the present state, and then one for each of `Model.lags`, with the noise at 0.
+
+        Examples
+        --------
+        $hutchinson
+        >>> present, delayed = model.derivation.lag_jacobians
+        >>> delayed
+        Matrix([[-N*r]])
+        """
         spec = self._spec
         columns = spec.states_by_lag
         return tuple(in_sympy(sp.ImmutableMatrix(jacobian(spec.skeleton, symbols))) for symbols in columns)
@@ -51,12 +102,37 @@ class Derivation:
 
     @cached_property
     def jacobian(self) -> sp.ImmutableMatrix:
-        """At a state whose past equals its present, as `Model.jacobian` gives it."""
+        """The Jacobian matrix at any state whose past equals its present, with the noise at 0.
+
+        Returns
+        -------
+        sympy.ImmutableMatrix
+            Row i and column j hold the derivative of equation i by variable j, as in `Model.jacobian`.
+
+        Examples
+        --------
+        $logistic
+        >>> model.derivation.jacobian.subs("x", 0)
+        Matrix([[r]])
+        """
         return sum(self._steady_jacobians[1:], self._steady_jacobians[0])
 
     @cached_property
     def characteristic_polynomial(self) -> sp.Expr:
-        """det(eigenvalue I - J). A lag's Jacobian has the factor exp(-eigenvalue lag), or eigenvalue^-lag."""
+        """The polynomial whose roots are the eigenvalues, at any state whose past equals its present.
+
+        Returns
+        -------
+        sympy.Expr
+            The determinant of lambda I - J, with lambda as `eigenvalue`. Within J, the Jacobian of each lag
+            has the factor exp(-lambda lag) in a flow, and lambda^-lag in a map.
+
+        Examples
+        --------
+        $logistic
+        >>> model.derivation.characteristic_polynomial.subs("x", 0)
+        lambda - r
+        """
         entries: dict[sp.Expr, sp.Symbol] = {}
 
         def name(entry: sp.Expr) -> sp.Expr:
@@ -73,11 +149,37 @@ class Derivation:
 
     @cached_property
     def faces(self) -> tuple[Face, ...]:
-        """Each choice of absent variables, with what became of it."""
+        """Each choice of which species are present, with the equilibria that it gives.
+
+        Returns
+        -------
+        tuple of Face
+            The faces, starting with those that have the fewest species present. If more than ten variables
+            can vanish, only the interior and the emptiest faces are listed.
+
+        Examples
+        --------
+        $rivals
+        >>> [face.present for face in model.derivation.faces]
+        [(), ('x',), ('y',), ('x', 'y')]
+        """
         return self._survey.faces()
 
     @cached_property
     def equilibria(self) -> tuple[SymbolicEquilibrium, ...]:
+        """The equilibria as formulas, with the conditions under which they exist and are stable.
+
+        Returns
+        -------
+        tuple of SymbolicEquilibrium
+            Those of all `faces`, in the same order. For numbers at given parameters, use `Model.equilibria`.
+
+        Examples
+        --------
+        $rivals
+        >>> model.derivation.equilibria[1]
+        <E2 (closed): x = r - 1, y = 0>
+        """
         return tuple(equilibrium for face in self.faces for equilibrium in face.equilibria)
 
     def __repr__(self) -> str:

@@ -11,14 +11,28 @@ from hpgen.algebra.polynomials import factors
 from hpgen.algebra.rewriting import substitute
 from hpgen.algebra.signs import Signs
 from hpgen.algebra.trees import symbols_of
+from hpgen.runtime.shared_help import with_shared_help
 
 
+@with_shared_help
 @dataclass(frozen=True)
 class Step:
-    """One move of a derivation, and the relations that it gives.
+    """One move in solving for an equilibrium, as in `SymbolicEquilibrium.steps`.
 
-    `kind` is case, factor, linear, term, logarithm, exponential, root, quadratic, lambert or degenerate;
-    or, for the last step of a dead end, fixed sign, contradiction, undefined, varying or special.
+    Attributes
+    ----------
+    kind : str
+        The move that was made: "case", "factor", "linear", "term", "logarithm", "exponential", "root",
+        "quadratic", "lambert" or "degenerate". The last step of a dead end says instead why it ends: "fixed
+        sign", "contradiction", "undefined", "varying" or "special".
+    relations : tuple of sympy relations
+        The equations or inequalities that the move gives.
+
+    Examples
+    --------
+    $logistic
+    >>> model.derivation.equilibria[-1].steps
+    (Step(kind='linear', relations=(Eq(x, K*(r - 1)/r),)),)
     """
 
     kind: str

@@ -20,7 +20,33 @@ FORMAT = 1
 
 
 def open_package(module_file: str) -> Model:
-    """The model of the generated package that holds this file. Every generated module calls this."""
+    """Give the model of a generated package, without importing the package.
+
+    Every generated module calls this to get its own ``.model``.
+
+    Parameters
+    ----------
+    module_file : str or path
+        The path of the package's ``__init__.py``.
+
+    Returns
+    -------
+    Model
+        The model, which is compiled for this processor when it is first used.
+
+    Raises
+    ------
+    BuildError
+        If the package is missing or damaged.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> spec = {"name": "growth", "time": "discrete", "variables": {"x": 1}, "equations": {"x": "2*x"}}
+    >>> folder = hpgen.build(spec, out="examples_of_hpgen")
+    >>> hpgen.open_package(folder / "__init__.py")
+    <Model growth: a map of x>
+    """
     folder = Path(module_file).parent
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
