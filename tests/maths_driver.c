@@ -11,7 +11,7 @@ int main(int count, char **arguments)
         hp_vec x = {0}, y = {0}, out = {0};
         for (int lane = 0; lane < HP_WIDTH; lane++) x[lane] = pairs[lane][0], y[lane] = pairs[lane][1];
 #define OFFER(name) if (!strcmp(arguments[1], #name)) out = hp_##name##_call(x)
-        OFFER(exp); OFFER(expm1); OFFER(log); OFFER(log1p); OFFER(sin); OFFER(cos); OFFER(tan); OFFER(tanh);
+        OFFERS; /* The compiler is given one for each routine. */
         if (!strcmp(arguments[1], "pow")) out = hp_pow_call(x, y);
         fwrite(&out, sizeof out, 1, stdout);
     }

@@ -6,6 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from hpgen.algebra.functions import ROWS
 from hpgen.algebra.intervals import Interval
 
 mp = mpmath.mp.clone()
@@ -19,13 +20,25 @@ OPERATIONS = {
     "inverse square": (lambda x, _: x.to_the(-2), lambda x, _: x**-2 if x else None),
     "square root": (lambda x, _: x.root(2), lambda x, _: mp.sqrt(x) if x >= 0 else None),
     "fifth root": (lambda x, _: x.root(5), lambda x, _: mp.root(x, 5) if x >= 0 else None),
-    "log": (lambda x, _: x.log(), lambda x, _: mp.log(x) if x > 0 else None),
-    "exp": (lambda x, _: x.exp(), lambda x, _: mp.exp(x) if abs(x) < 1e9 else None),
-    "exprel": (lambda x, _: x.exprel(), lambda x, _: None if abs(x) > 1e9 else mp.expm1(x) / x if x else 1),
-    "logrel": (lambda x, _: x.logrel(), lambda x, _: None if x <= -1 else mp.log1p(x) / x if x else 1),
-    "tanh": (lambda x, _: x.tanh(), lambda x, _: mp.tanh(x)),
-    "sin": (lambda x, _: x.sin(), lambda x, _: mp.sin(x)),
-    "tan": (lambda x, _: x.tan(), lambda x, _: mp.tan(x)),
+}
+FUNCTIONS = {
+    "log": lambda x: mp.log(x) if x > 0 else None,
+    "log10": lambda x: mp.log10(x) if x > 0 else None,
+    "log1p": lambda x: mp.log1p(x) if x > -1 else None,
+    "exprel": lambda x: None if abs(x) > 1e9 else mp.expm1(x) / x if x else 1,
+    "logrel": lambda x: None if x <= -1 else mp.log1p(x) / x if x else 1,
+    "cot": lambda x: mp.cot(x) if x else None,
+} | {
+    name: lambda x, name=name: getattr(mp, name)(x) if abs(x) < 1e9 else None
+    for name in ("exp", "expm1", "sinh", "cosh")
+}
+OPERATIONS |= {
+    row.name: (
+        lambda x, _, row=row: row.interval(x),
+        lambda x, _, name=row.name: (FUNCTIONS.get(name) or getattr(mp, name))(x),
+    )
+    for row in ROWS
+    if row.name != "W"
 }
 
 

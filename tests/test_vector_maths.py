@@ -10,13 +10,16 @@ import numpy as np
 import pytest
 from helpers import ROOT, need
 
+from hpgen.algebra.functions import ROWS
 from hpgen.native.cpu import available_sets, vector_flags
 
 mp = mpmath.mp.clone()
 mp.prec = 120
 TARGETS = [("cc", name) for name in available_sets()] + [("clang", available_sets()[0])]
 TARGETS += [("aarch64-linux-gnu-gcc", "neon")] * (platform.machine() == "x86_64")
-ULPS = {"exp": 3, "expm1": 3, "log": 3, "log1p": 3, "sin": 3, "cos": 3, "tanh": 5, "tan": 6}
+USUAL_ULPS, ULPS = 3, {"tanh": 5, "tan": 6, "cot": 6}
+ROUTINES = [row.routine for row in ROWS if row.routine]
+IN_NUMPY = {"atan": np.arctan, "cot": lambda x: 1 / np.tan(x)}
 TINY, HUGE = 5e-324, np.finfo(float).max
 EDGES = [
     0.0,
@@ -30,6 +33,8 @@ EDGES = [
     3.0,
     709.78,
     709.79,
+    710.4758600739439,
+    710.475860073944,
     745.1,
     745.2,
     2.0**53,
@@ -50,6 +55,7 @@ def apply(request, tmp_path_factory):
         "-Wall",
         "-Werror",
         "-ffp-contract=off",
+        f"-DOFFERS={';'.join(f'OFFER({name})' for name in ROUTINES)}",
         *vector_flags(instructions),
         *["-static"] * bool(runner),
     ]
@@ -97,16 +103,26 @@ def cases(name):
         "log": [anywhere, 1 + small, random.uniform(0.3, 3, count), random.uniform(0, 2.0**-1022, count)],
         "log1p": [anywhere, small, random.uniform(-1, 2, count), abs(small[abs(small) > 1e-15]) - 1],
         "sin": [random.uniform(-10, 10, count), small, np.arange(1, 2000) * np.pi / 2, anywhere[::10]],
+        "sinh": [random.uniform(0, 3, count) * sign, small, random.uniform(690, 711, count) * sign],
+        "atan": [random.uniform(-3, 3, count), random.uniform(0.4, 0.6, count), anywhere * sign, 1 / small],
     }
-    x = np.concatenate(x.get(name, x["exp" if name in ("expm1", "tanh") else "sin"]))
+    x["sinh"] += [random.uniform(-700, 700, count), np.minimum(anywhere, 800) * sign]
+    like = {"expm1": "exp", "tanh": "exp", "log10": "log", "cosh": "sinh"}
+    x = np.concatenate(x.get(like.get(name, name), x["sin"]))
     return x, split([getattr(mp, name)(mp.mpf(value)) for value in x])
 
 
-@pytest.mark.parametrize("name", ULPS)
+@pytest.mark.parametrize("name", ROUTINES)
 def test_accuracy(apply, name):
     x, exact = cases(name)
     errors = ulps(apply(name, x), exact)
-    assert errors.max() <= ULPS[name], x[errors.argmax()]
+    assert errors.max() <= ULPS.get(name, USUAL_ULPS), x[errors.argmax()]
+
+
+def test_log10_is_exact_at_powers_of_ten(apply):
+    exponents = np.arange(-307, 309)
+    found = apply("log10", np.array([float(f"1e{exponent}") for exponent in exponents]))
+    np.testing.assert_array_equal(found, exponents)
 
 
 @cache
@@ -135,10 +151,10 @@ def assert_like_the_c_library(found, expected):
     np.testing.assert_array_equal(np.signbit(found[numbers]), np.signbit(expected[numbers]))
 
 
-@pytest.mark.parametrize("name", ULPS)
+@pytest.mark.parametrize("name", ROUTINES)
 def test_special_values(apply, name):
     with np.errstate(all="ignore"):
-        assert_like_the_c_library(apply(name, EDGES), getattr(np, name)(EDGES))
+        assert_like_the_c_library(apply(name, EDGES), (IN_NUMPY.get(name) or getattr(np, name))(EDGES))
 
 
 def test_special_values_of_pow(apply):

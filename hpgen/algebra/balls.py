@@ -7,6 +7,8 @@ from typing import Any
 import flint
 import sympy as sp
 
+from hpgen.algebra.functions import row_of
+
 Ball = Any
 PRECISION = 256
 
@@ -35,7 +37,7 @@ class Balls:
         if expression.is_Mul:
             return math.prod(values)
         if not expression.is_Pow:
-            return getattr(values[0], type(expression).__name__)()
+            return row_of(expression).ball(values[0])
         if expression.exp.is_Integer:
             return _whole_power(values[0], int(expression.exp))
         return values[0] ** values[1]

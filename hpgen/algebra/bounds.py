@@ -6,6 +6,7 @@ from itertools import islice, product
 import sympy as sp
 
 from hpgen.algebra.branches import Branching, Minimum
+from hpgen.algebra.functions import Row, optional_row
 from hpgen.algebra.trees import by_name, symbols_of
 
 Powers = tuple[sp.Expr, ...]
@@ -75,7 +76,27 @@ class Bounds:
             argument = self._signed(parts[0])
             one_sided = argument.is_nonpositive if upper else argument.is_nonnegative
             return [self.constant] if one_sided or any(map(self._bounded, self.find(parts[0], True))) else []
+        if row := optional_row(expression):
+            return self._above_call(row, parts[0]) if upper else self._below_call(row, parts[0])
         return self._upper(expression) if upper else self._lower(expression)
+
+    def _above_call(self, row: Row, argument: sp.Expr) -> list[Powers]:
+        if row.base:
+            pairs = product(self.find(argument, True), self.find(argument, False))
+            return [
+                tuple(_LOGARITHM * int(a != 0 or b != 0) for a, b in zip(*pair, strict=True))
+                for pair in pairs
+            ]
+        if not row.smooth_everywhere:
+            return []
+        # While its argument is bounded, so are a smooth function and its slope.
+        inner = [powers for powers in self.find(argument, True) if row.gentle or self._bounded(powers)]
+        bounded = row.bounded or any(map(self._bounded, inner))
+        return [self.constant] * bounded + inner * row.zero_at_zero
+
+    def _below_call(self, row: Row, argument: sp.Expr) -> list[Powers]:
+        never_zero = row.smooth_everywhere and row.sign is not None and row.sign(argument).is_number
+        return [self.constant] if never_zero and any(map(self._bounded, self.find(argument, True))) else []
 
     def _lower(self, expression: sp.Expr) -> list[Powers]:
         if not expression.is_Add or not self._all_nonnegative(expression.args):
@@ -89,16 +110,6 @@ class Bounds:
 
     def _upper(self, expression: sp.Expr) -> list[Powers]:
         parts = expression.args
-        if isinstance(expression, sp.sin | sp.tanh):
-            return [self.constant, *self.find(parts[0], True)]
-        if isinstance(expression, sp.cos):
-            return [self.constant]
-        if isinstance(expression, sp.log):
-            pairs = product(self.find(parts[0], True), self.find(parts[0], False))
-            return [
-                tuple(_LOGARITHM * int(a != 0 or b != 0) for a, b in zip(*pair, strict=True))
-                for pair in pairs
-            ]
         if isinstance(expression, Minimum) and self._all_nonnegative(parts):
             return [powers for part in parts for powers in self.find(part, True)]
         if isinstance(expression, Branching):

@@ -7,6 +7,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.branches import WHERE, Branching
+from hpgen.algebra.functions import row_of
 from hpgen.algebra.trees import symbols_of
 
 
@@ -31,14 +32,12 @@ def derivative(expression: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
     if isinstance(expression, Branching):
         left, right, chosen, other = expression.parts(*parts)
         return WHERE[expression.relation](left, right, derivative(chosen, symbol), derivative(other, symbol))
-    if isinstance(expression, sp.exp | sp.log | sp.sin | sp.cos | sp.tan | sp.tanh):
-        return expression.fdiff() * derivative(parts[0], symbol)
     if isinstance(expression, AppliedUndef):
         partials = (sp.Function(f"{expression.name}'{position}")(*parts) for position in range(len(parts)))
         return sp.Add(
             *(partial * derivative(part, symbol) for partial, part in zip(partials, parts, strict=True))
         )
-    return expression.diff(symbol)
+    return row_of(expression).derivative(parts[0]) * derivative(parts[0], symbol)
 
 
 def split_derivative(name: str) -> tuple[str, list[int]]:

@@ -8,6 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.budget import TooLarge
 from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import factors, is_exponential
 from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Fact, Signs
 
@@ -103,7 +104,7 @@ def _without_known_factors(condition: Condition, signs: Signs) -> list[Condition
 
 def _same_sign(factor: sp.Expr, signs: Signs) -> sp.Expr | None:
     """log u has the sign of u - 1, b^u - 1 that of u (b - 1), and sqrt(D) - p that of D - p^2 if p > 0."""
-    if isinstance(factor, sp.log):
+    if logarithm_base(factor):
         return factor.args[0] - 1
     constant, rest = factor.as_coeff_Add()
     if abs(constant) == 1 and is_exponential(-constant * rest) and not rest.is_number:

@@ -117,52 +117,23 @@ class Interval:
 
     def exp(self) -> "Interval":
         low, high = (np.clip(end, -_EXP_RANGE, _EXP_RANGE) for end in (self.low, self.high))
-        return _rising(flint.arb.exp, low, high) & NONNEGATIVE
+        return rising(flint.arb.exp, low, high) & NONNEGATIVE
 
     def log(self) -> "Interval":
         """Of its positive values."""
-        found = _rising(
-            flint.arb.log, *(np.clip(end, up(0.0), down(np.inf)) for end in (self.low, self.high))
-        )
+        found = rising(flint.arb.log, *(np.clip(end, up(0.0), down(np.inf)) for end in (self.low, self.high)))
         return Interval(
             np.where(self.low > 0, found.low, -np.inf), np.where(self.high < np.inf, found.high, np.inf)
         )
-
-    def exprel(self) -> "Interval":
-        found = _rising(
-            lambda u: u + 1 if u == 0 else u.expm1() / u, *np.clip([self.low, self.high], -1e300, 700)
-        )
-        return Interval(
-            np.where(self.low > -1e300, found.low, 0), np.where(self.high < 700, found.high, np.inf)
-        )
-
-    def logrel(self) -> "Interval":
-        ends = np.clip([self.low, self.high], up(-1.0), 1e300)
-        found = -_rising(lambda u: u - 1 if u == 0 else -u.log1p() / u, *ends)
-        return Interval(
-            np.where(self.high < 1e300, found.low, 0), np.where(self.low > -1, found.high, np.inf)
-        )
-
-    def tanh(self) -> "Interval":
-        return _rising(flint.arb.tanh, np.clip(self.low, -40, 40), np.clip(self.high, -40, 40)) & _UNIT
-
-    def sin(self) -> "Interval":
-        return _of_balls(flint.arb.sin, self) & _UNIT
-
-    def cos(self) -> "Interval":
-        return _of_balls(flint.arb.cos, self) & _UNIT
-
-    def tan(self) -> "Interval":
-        return _of_balls(flint.arb.tan, self)
 
 
 WHOLE = Interval(np.float64(-np.inf), np.float64(np.inf))
 NONNEGATIVE = Interval(np.float64(0), np.float64(np.inf))
 ZERO = Interval(np.float64(0), np.float64(0))
-_UNIT = Interval(np.float64(-1), np.float64(1))
 
 
-def _rising(function: Callable[[Any], Any], low: Any, high: Any) -> Interval:
+def rising(function: Callable[[Any], Any], low: Any, high: Any) -> Interval:
+    """The bounds of a rising function of Arb's balls. An infinite end counts as the largest double."""
     low, high = np.broadcast_arrays(low, high)
     # Neighbouring boxes share their ends.
     ends, places = np.unique(np.nan_to_num([low, high], nan=1.0), return_inverse=True)
@@ -175,7 +146,8 @@ def _rising(function: Callable[[Any], Any], low: Any, high: Any) -> Interval:
     return found.where(~(np.isnan(low) | np.isnan(high)), WHOLE)
 
 
-def _of_balls(function: Callable[[Any], Any], argument: Interval) -> Interval:
+def over_balls(function: Callable[[Any], Any], argument: Interval) -> Interval:
+    """The bounds of any function of Arb's balls, where the interval is narrow enough to have some."""
     middle, radius = np.broadcast_arrays(*argument.centred())
     low, high = np.full(middle.shape, -np.inf), np.full(middle.shape, np.inf)
     for index in np.ndindex(middle.shape):

@@ -9,6 +9,7 @@ import sympy as sp
 
 from hpgen.algebra.bounds import Bounds
 from hpgen.algebra.branches import Branching
+from hpgen.algebra.functions import optional_row
 from hpgen.algebra.probe import DoubleProbe, Undefined, vanishes
 from hpgen.algebra.series import NoSeries, expansion
 from hpgen.algebra.trees import assumed_symbols, by_name, size, symbols_of
@@ -64,7 +65,8 @@ class Limits:
 
     def _poles(self, expression: sp.Expr) -> list[Zeros]:
         poles = [zeros for part in expression.args for zeros in self._examine(part)[1]]
-        if isinstance(expression, sp.log) or (expression.is_Pow and not expression.exp.is_positive):
+        row = optional_row(expression)
+        if (row and row.singular_at_zero) or (expression.is_Pow and not expression.exp.is_positive):
             poles += self.zero_sets(expression.args[0])
         if expression.is_Mul and poles:
             poles += [
@@ -103,7 +105,7 @@ class Limits:
         if expression.is_Add:
             choices = islice(product(*map(self.zero_sets, parts)), 8 * _MAX_SETS)
             candidates += [frozenset().union(*choice) for choice in choices]
-        elif isinstance(expression, Branching | sp.sin | sp.tan | sp.tanh):
+        elif isinstance(expression, Branching) or ((row := optional_row(expression)) and row.zero_at_zero):
             candidates += [zeros for part in parts for zeros in self.zero_sets(part)]
         return [zeros for zeros in set(candidates) if zeros and self._value(expression, zeros) == 0]
 

@@ -11,6 +11,7 @@ import flint
 import sympy as sp
 
 from hpgen.algebra.budget import TooLarge, remembered, spend
+from hpgen.algebra.functions import optional_row
 
 Polynomial = Any
 Quotient = tuple[Polynomial, Polynomial]
@@ -62,6 +63,7 @@ class Ring:
                 for term, multiple in terms:
                     multiples[base, term].add(multiple)
             else:
+                optional_row(part)  # It refuses an unknown node.
                 atoms.add(part)
         spend(len(seen))
         self._powers = {

@@ -3,19 +3,16 @@
 import math
 import operator
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-import mpmath
 import numpy as np
 import sympy as sp
 
 from hpgen.algebra.branches import Branching
+from hpgen.algebra.functions import LARGEST_EXPONENT, OPAQUE, PRECISE, Row, row_of
 
-PRECISE = mpmath.mp.clone()
-PRECISE.dps = 90
 _RELATIONS = {"<": operator.lt, "<=": operator.le, "==": operator.eq}
-_LARGEST_EXPONENT = 1e9
 
 
 class Undefined(ArithmeticError):
@@ -54,28 +51,25 @@ class Probe:
         if isinstance(expression, Branching):
             left, right, chosen, other = expression.parts(*expression.args)
             return self(chosen if _RELATIONS[expression.relation](self(left), self(right)) else other)
+        if isinstance(expression, OPAQUE):
+            raise Undefined
+        if not (expression.is_Add or expression.is_Mul or expression.is_Pow):
+            return self.function(row_of(expression), self(expression.args[0]))
         values = [self(argument) for argument in expression.args]
         if expression.is_Add:
             return sum(values)
-        if expression.is_Mul:
-            return math.prod(values)
-        return self.function("power" if expression.is_Pow else expression.func.__name__)(*values)
+        return math.prod(values) if expression.is_Mul else self.power(*values)
 
     def number(self, value: Any) -> Any:
         return PRECISE.convert(value)
 
-    def function(self, name: str) -> Callable[..., Any]:
-        def bounded(*values: Any) -> Any:
-            # mpmath would try to write out exp(1e100).
-            if name != "log" and abs(values[-1]) > _LARGEST_EXPONENT:
-                if name == "exp" and values[0].real < 0:
-                    return PRECISE.zero
-                raise Undefined
-            return getattr(PRECISE, name.lower())(*values)
-
-        if not hasattr(PRECISE, name.lower()):
+    def power(self, base: Any, exponent: Any) -> Any:
+        if abs(exponent) > LARGEST_EXPONENT:
             raise Undefined
-        return bounded
+        return PRECISE.power(base, exponent)
+
+    def function(self, row: Row, argument: Any) -> Any:
+        return row.precise(argument)
 
 
 class DoubleProbe(Probe):
@@ -88,8 +82,11 @@ class DoubleProbe(Probe):
     def number(self, value: Any) -> Any:
         return np.float64(value)
 
-    def function(self, name: str) -> Callable[..., Any]:
-        return getattr(np, name)
+    def power(self, base: Any, exponent: Any) -> Any:
+        return np.power(base, exponent)
+
+    def function(self, row: Row, argument: Any) -> Any:
+        return row.double(argument)
 
 
 def vanishes(expression: sp.Expr, trials: int = 2) -> bool:

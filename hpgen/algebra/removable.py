@@ -4,18 +4,11 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from hpgen.algebra.functions import exprel, logarithm_base, logrel
 from hpgen.algebra.polynomials import is_exponential
 from hpgen.algebra.trees import size, symbols_of
 
 _MAX_SIZE = 120
-
-
-class exprel(sp.Function):
-    """(exp(u) - 1)/u, which rises through 1 at 0."""
-
-
-class logrel(sp.Function):
-    """log(1 + u)/u, which falls through 1 at 0."""
 
 
 def cancelled_forms(equation: sp.Expr, densities: Sequence[sp.Symbol]) -> list[sp.Expr]:
@@ -40,8 +33,8 @@ def _opened(expression: sp.Expr, density: sp.Symbol) -> sp.Expr:
     first = expression.args[0]
     if isinstance(expression, sp.exp) and vanishes(first):
         return 1 + first * exprel(first)
-    if isinstance(expression, sp.log) and vanishes(first - 1):
-        return (first - 1) * logrel(first - 1)
+    if (base := logarithm_base(expression)) and vanishes(first - 1):
+        return (first - 1) * logrel(first - 1) / sp.log(base)
     if expression.is_Pow and is_exponential(expression) and vanishes(first - 1):
         exponent = expression.exp * (first - 1) * logrel(first - 1)
         return 1 + exponent * exprel(exponent)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import sympy as sp
 
+from hpgen.algebra.functions import optional_row
 from hpgen.algebra.probe import vanishes
 from hpgen.algebra.trees import size, symbols_of
 
-_ANALYTIC = (sp.exp, sp.log, sp.sin, sp.cos, sp.tan, sp.tanh)
 _MAX_TERM_SIZE = 600
 _MAX_CANCELLED = 4
 _ARGUMENT = sp.Dummy("argument")
@@ -91,11 +91,11 @@ class _Expander:
             return _trimmed(product.order, list(product.terms))
         if expression.is_Pow:
             return self._power(*expression.args)
-        if isinstance(expression, _ANALYTIC):
+        if row := optional_row(expression):
             inner = self(expression.args[0])
-            if isinstance(expression, sp.log):
+            if row.singular_at_zero:
                 self.divisors.append(inner.terms[0])
-            return self._taylor(expression.func(_ARGUMENT), inner)
+            return self._taylor(row(_ARGUMENT), inner)
         raise NoSeries
 
     def _power(self, base: sp.Expr, exponent: sp.Expr) -> Series:

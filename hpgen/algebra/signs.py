@@ -1,8 +1,8 @@
 """Proofs of an expression's sign, from the domains of its symbols and from inequalities that are given.
 
 A polynomial is positive if its coefficients and generators are. A given inequality that is linear in a
-generator is used by a change of variable: c > g turns c into g + s with s > 0. Exponentials and logarithms
-bring their tangent inequalities. Failing to find a proof says nothing.
+generator is used by a change of variable: c > g turns c into g + s with s > 0. Each function brings the
+inequalities of its row. Failing to find a proof says nothing.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.branches import Absolute, Branching
 from hpgen.algebra.budget import TooLarge, spend
+from hpgen.algebra.functions import optional_row
 from hpgen.algebra.polynomials import Polynomial, Quotient, Ring, factorise, is_exponential
 from hpgen.algebra.trees import symbols_of
 
@@ -103,10 +104,8 @@ class Signs:
             return POSITIVE if self.is_nonzero(base) or self(exponent) == NEGATIVE else NONNEGATIVE
         if expression.is_Pow:
             return _raised(self._by_structure(parts[0]), int(parts[1]))
-        if isinstance(expression, sp.log):
-            return self(parts[0] - 1)
-        if isinstance(expression, sp.LambertW | sp.tanh):
-            return self(parts[0]) if len(parts) == 1 else NEGATIVE
+        if row := optional_row(expression):
+            return self(row.sign(parts[0])) if row.sign else ANY
         if isinstance(expression, Absolute):
             return _raised(self(parts[0]), 2)
         if isinstance(expression, Branching):
@@ -145,23 +144,14 @@ class Signs:
         return ANY
 
     def _facts_of(self, atom: sp.Expr) -> Iterator[Fact]:
-        inner = atom.args[0]
-        if isinstance(atom, sp.log):
-            strict = self.is_nonzero(inner - 1)
-            yield from (Fact(atom - 1 + 1 / inner, strict), Fact(inner - 1 - atom, strict))
-        elif isinstance(atom, sp.sin | sp.cos | sp.tanh):
-            yield from (Fact(1 - side * atom, isinstance(atom, sp.tanh)) for side in (1, -1))
-        elif isinstance(atom, sp.LambertW):
-            yield Fact((1 + atom) * (1 if len(atom.args) == 1 else -1), strict=False)
-        elif is_exponential(atom):
+        if is_exponential(atom):
             base, exponent = atom.as_base_exp()
             growth = multiplied([self(base - 1), self(exponent)])
             if growth in (POSITIVE, NONNEGATIVE, NEGATIVE, NONPOSITIVE):
                 yield Fact((atom - 1) * sum(growth), 0 not in growth)
-            if base == sp.E:
-                yield from (
-                    Fact(bound, 0 not in growth) for bound in (atom - 1 - inner, 1 - atom * (1 - inner))
-                )
+        if row := optional_row(atom):
+            for excess, gap in row.inequalities(atom.args[0], atom):
+                yield Fact(excess, gap != 0 if gap.is_Integer else self.is_nonzero(gap))
 
 
 _Known = tuple[Polynomial, bool]

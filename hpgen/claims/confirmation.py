@@ -12,8 +12,8 @@ import sympy as sp
 
 from hpgen.algebra.balls import PRECISION, Ball, Balls
 from hpgen.algebra.branches import Branching
+from hpgen.algebra.functions import PRECISE
 from hpgen.algebra.polynomials import is_zero
-from hpgen.algebra.probe import PRECISE
 from hpgen.claims.context import Context
 from hpgen.claims.implications import COUNT, Implication
 from hpgen.claims.places import Place, Untestable

@@ -11,6 +11,8 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.branches import Branching
+from hpgen.algebra.functions import row_of
+from hpgen.algebra.probe import DoubleProbe
 from hpgen.runtime.arguments import Floats
 from hpgen.spec.claims import Compare, Formula
 
@@ -20,11 +22,7 @@ TIE = 1e-15
 """The size of a margin whose two sides cannot be told apart."""
 _EPSILON = np.finfo(float).eps
 _SAFETY = 64
-_SLOPES = {
-    "exp": lambda x, value: value,
-    "log": lambda x, value: 1 / x,
-    "tan": lambda x, value: 1 + value**2,
-}
+_ARGUMENT = sp.Dummy("argument")
 
 
 class Margins:
@@ -53,14 +51,15 @@ class Margins:
             return reduce(lambda a, b: (a[0] + b[0], a[1] + b[1]), parts)
         if expression.is_Mul:
             return reduce(lambda a, b: (a[0] * b[0], abs(a[0]) * b[1] + abs(b[0]) * a[1]), parts)
-        (x, doubt), name = parts[0], type(expression).__name__
+        x, doubt = parts[0]
         if expression.is_Pow:
             value, (power, spread) = x ** parts[1][0], parts[1]
             return value, np.where(
                 x == 0, doubt, abs(value) * (abs(power / x) * doubt + abs(np.log(abs(x))) * spread)
             )
-        value = getattr(np, name)(x)
-        return value, abs(_SLOPES.get(name, lambda *_: 1)(x, value)) * doubt
+        row = row_of(expression)
+        slope = 1 if row.gentle else DoubleProbe({_ARGUMENT: x})(row.derivative(_ARGUMENT))
+        return row.double(x), abs(slope) * doubt
 
     def __call__(self, formula: Formula) -> Floats:
         if isinstance(formula, Compare):

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import sympy as sp
 
 from hpgen.algebra.branches import WhereLess
+from hpgen.algebra.functions import expm1, log1p
 from hpgen.algebra.probe import vanishes
 from hpgen.algebra.trees import symbols_of
-from hpgen.codegen.primitives import Fallback, expm1, log1p
+from hpgen.codegen.primitives import Fallback
 
 Rewrite = Callable[[sp.Expr], sp.Expr]
 Piece = tuple[sp.Expr, sp.Expr]

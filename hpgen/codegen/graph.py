@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass
 
+from hpgen.algebra.functions import ROWS
+
 # Rough latencies in cycles; they only decide the order in which sums and products are gathered.
 _LATENCY = {"neg": 0, "abs": 1, "add": 3, "sub": 3, "mul": 3, "fma": 4, "div": 13, "sqrt": 20}
 _LIBRARY_LATENCY = 45
-LIBRARY = frozenset({"exp", "expm1", "log", "log1p", "pow", "sin", "cos", "tan", "tanh"})
+LIBRARY = frozenset({"pow", *(row.routine for row in ROWS if row.routine)})
+"""The operations that maths.h provides."""
 
 
 @dataclass(frozen=True, eq=False)

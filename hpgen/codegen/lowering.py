@@ -8,8 +8,9 @@ from functools import partial, reduce
 import sympy as sp
 
 from hpgen.algebra.branches import Absolute, Branching
+from hpgen.algebra.functions import row_of
 from hpgen.algebra.trees import symbols_of
-from hpgen.codegen.graph import LIBRARY, Graph, Node
+from hpgen.codegen.graph import Graph, Node
 from hpgen.codegen.primitives import STEP, UNDEFINED, Fallback
 
 _WHERE = {"<": "where_less", "<=": "where_at_most", "==": "where_equal"}
@@ -70,9 +71,9 @@ class Lowering:
             return apply(
                 _WHERE[expression.relation], self._divided(left), self._divided(right), *map(self, values)
             )
-        if expression.func.__name__ in LIBRARY:
-            return apply(expression.func.__name__, self(expression.args[0]))
-        raise NotImplementedError(f"no machine operation for {expression.func}")
+        if (row := row_of(expression)).routine is None:
+            raise NotImplementedError(f"maths.h has no routine for {row.name}")
+        return apply(row.routine, self(expression.args[0]))
 
     def _divided(self, side: sp.Expr) -> Node:
         """H/K < 1 must be false at H = K, which a stored reciprocal does not promise."""

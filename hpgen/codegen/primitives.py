@@ -1,4 +1,4 @@
-"""Functions that kernels have and specs do not. sympy knows nothing of them, so it leaves them as written."""
+"""Nodes that kernels have and specs do not. sympy knows nothing of them, so it leaves them as written."""
 
 from typing import Any
 
@@ -7,14 +7,6 @@ import sympy as sp
 # The spaces keep these apart from every name that a spec can declare.
 UNDEFINED = sp.Symbol("not a number")
 STEP = sp.Symbol("time step")
-
-
-class expm1(sp.Function):
-    pass
-
-
-class log1p(sp.Function):
-    pass
 
 
 class Fallback(sp.Function):

@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 import sympy as sp
 
 from hpgen.algebra.branches import Absolute, WhereEqual, WhereLess
+from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.limits import Limit, Limits
 from hpgen.algebra.probe import Probe, Undefined, generic
 from hpgen.algebra.series import NoSeries, expansion
@@ -45,10 +46,10 @@ class Stabiliser:
         if expression.is_Add:
             return self._sum(expression)
         plain = expression.func(*map(self, expression.args))
-        if (
-            isinstance(expression, sp.log)
-            and (logarithm := near_one_log(expression.args[0], self)) is not None
-        ):
+        if (base := logarithm_base(expression)) and (
+            logarithm := near_one_log(expression.args[0], self)
+        ) is not None:
+            logarithm /= sp.log(base)
             return logarithm if expression.args[0].is_Add else Fallback(logarithm, plain)
         is_power = expression.is_Pow and not (2 * expression.exp).is_Integer
         if is_power and (logarithm := near_one_log(expression.base, self)) is not None:

@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hpgen.algebra.taylor import Line, Series, derivatives
 from hpgen.continuation.cycles import Cycles
-from hpgen.equilibria.jets import Jets, Line, Series, derivatives
+from hpgen.equilibria.jets import Jets
 from hpgen.equilibria.stability import remembered
 from hpgen.runtime.arguments import Floats
 

@@ -10,6 +10,7 @@ from sympy.core.function import AppliedUndef
 from hpgen.algebra.budget import TooLarge
 from hpgen.algebra.conditions import Condition, Contradiction, facts_of, simplified
 from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.limits import Limits
 from hpgen.algebra.polynomials import Ring, by_powers, factors
 from hpgen.algebra.rewriting import substitute
@@ -200,7 +201,7 @@ def _same(first: Solution, second: Solution) -> bool:
 def readable_equation(equation: sp.Expr, system: System) -> sp.Eq:
     """A lone logarithm stands by itself on the left."""
     try:
-        logs = [g for g in Ring([equation]).generators if isinstance(g, sp.log) and system.holds_unknown(g)]
+        logs = [g for g in Ring([equation]).generators if logarithm_base(g) and system.holds_unknown(g)]
         if (
             len(logs) == 1
             and len(parts := by_powers(equation, logs[0])) == 2

@@ -1,5 +1,6 @@
 """The model where some variables are 0, and its separate cases where it has branches."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ import sympy as sp
 from hpgen.algebra.branches import Branching
 from hpgen.algebra.budget import TooLarge, spend
 from hpgen.algebra.conditions import Condition, facts_of
+from hpgen.algebra.functions import optional_row
 from hpgen.algebra.limits import Limits
 from hpgen.algebra.polynomials import is_exponential
 from hpgen.algebra.signs import POSITIVE, Signs
@@ -152,8 +154,10 @@ def where_defined(equations: Sequence[sp.Expr]) -> Iterator[Condition]:
     """What the denominators, logarithms and roots ask, which clearing fractions would forget."""
     for equation in equations:
         for part in sp.postorder_traversal(equation):
-            if isinstance(part, sp.log):
-                yield Condition(part.args[0])
+            if row := optional_row(part):
+                for side, end in zip((1, -1), row.domain, strict=True):
+                    if math.isfinite(end):
+                        yield Condition(side * (part.args[0] - sp.Rational(end)))
             elif part.is_Pow and is_exponential(part):
                 yield Condition(part.base, ">" if part.exp.could_extract_minus_sign() else ">=")
             elif part.is_Pow and part.exp < 0:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from hpgen.algebra.conditions import Condition
 from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import Ring, is_exponential
 from hpgen.algebra.rewriting import exponential, logarithm
 from hpgen.algebra.signs import POSITIVE
@@ -61,7 +62,7 @@ class Moves:
                         (0 if alone else 4 + effort[0], effort[1]),
                         partial(self._linear, position, generator, parts),
                     )
-                if isinstance(generator, sp.log) and isolated:
+                if logarithm_base(generator) and isolated:
                     yield (
                         (2 if alone else 6 + effort[0], terms),
                         partial(self._exponential, position, generator, parts),
@@ -107,9 +108,9 @@ class Moves:
             *others,
         ]
 
-    def _exponential(self, position: int, term: sp.log, parts: list[sp.Expr]) -> list[System]:
+    def _exponential(self, position: int, term: sp.Expr, parts: list[sp.Expr]) -> list[System]:
         system, others = self._dividing(position, *parts)
-        value = exponential(tidy(-parts[0] / parts[1]))
+        value = exponential(tidy(-parts[0] / parts[1]) * sp.log(logarithm_base(term)))
         return [
             system.swapped(position, term.args[0] - value).after(
                 "exponential", equality(term.args[0], value)

@@ -1,6 +1,6 @@
 """Checks a solution by substitution: at numerical points that satisfy it, to 25 digits."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ import sympy as sp
 from hpgen.algebra.branches import Branching
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition
-from hpgen.algebra.probe import PRECISE, DoubleProbe, Probe, Undefined
+from hpgen.algebra.functions import PRECISE, optional_row
+from hpgen.algebra.polynomials import is_exponential
+from hpgen.algebra.probe import DoubleProbe, Probe, Undefined
 from hpgen.algebra.trees import symbols_of
 from hpgen.spec.record import TIME, Spec
 
@@ -34,19 +36,9 @@ class _Sampler(DoubleProbe):
             )
         return super()._evaluate(expression)
 
-    def function(self, name: str) -> Callable[..., Any]:
-        return _lambert if name == "LambertW" else super().function(name)
-
     def table(self, expressions: Sequence[sp.Expr]) -> np.ndarray:
         columns = [np.broadcast_to(self(expression), _SAMPLES) for expression in expressions]
         return np.stack(columns, axis=-1) if columns else np.empty((_SAMPLES, 0))
-
-
-def _lambert(argument: np.ndarray, branch: float = 0) -> np.ndarray:
-    from scipy.special import lambertw
-
-    value = lambertw(argument, int(branch))
-    return value if np.iscomplexobj(argument) else np.where(value.imag == 0, value.real, np.nan)
 
 
 def _samples(spec: Spec, unknowns: Sequence[sp.Symbol], complex_plane: bool) -> Point:
@@ -157,7 +149,8 @@ def _magnitude(expression: sp.Expr, probe: Probe) -> Any:
         return sum(_magnitude(term, probe) for term in expression.args)
     if expression.is_Mul:
         return PRECISE.fprod(_magnitude(factor, probe) for factor in expression.args)
-    if isinstance(expression, sp.log | sp.sin | sp.cos | sp.tan | sp.tanh) and symbols_of(expression):
+    row = optional_row(expression)
+    if row and row.in_specs and not is_exponential(expression) and symbols_of(expression):
         return 1 + abs(probe(expression))
     if expression.is_Pow and expression.exp.is_positive and expression.exp.is_Integer:
         return _magnitude(expression.base, probe) ** int(expression.exp)

@@ -1,111 +1,20 @@
 """Shrinks boxes without losing any root that they hold.
 
-Constraints are propagated down each expression as in HC4 (Benhamou, Goualard, Granvilliers and Puget 1999),
-and narrow boxes close in on their roots by Krawczyk's operator (Krawczyk 1969).
+Each equation narrows the unknowns, and narrow boxes close in on their roots by Krawczyk's operator
+(Krawczyk 1969).
 """
 
-from collections.abc import Sequence
-from functools import reduce
-from itertools import accumulate
-from operator import add, mul
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from hpgen.algebra.balls import Balls, exact
+from hpgen.algebra.enclosures import Boxes, Enclosures
 from hpgen.algebra.intervals import NONNEGATIVE, WHOLE, ZERO, Interval, down, up
-from hpgen.algebra.trees import symbols_of
 from hpgen.equilibria.subsystems import Subsystem
-
-Boxes = np.ndarray
-"""Shaped (boxes, 2, unknowns): the low and the high corner of each."""
 
 _EPSILON = np.finfo(float).eps
 _TINY = 1e-300
-
-
-class Enclosures:
-    """Each expression over each box, where it is defined. `smooth` marks the boxes where all are."""
-
-    def __init__(self, system: Subsystem, boxes: Boxes, fixed: dict[sp.Expr, Interval]) -> None:
-        self.system, self.fixed = system, fixed
-        self.known = {x: Interval(boxes[:, 0, k], boxes[:, 1, k]) for k, x in enumerate(system.unknowns)}
-        self.smooth, self.possible = np.ones(len(boxes), bool), np.ones(len(boxes), bool)
-
-    def __call__(self, expression: sp.Expr) -> Interval:
-        if (found := self.known.get(expression) or self.fixed.get(expression)) is not None:
-            return found
-        if symbols_of(expression) <= self.system.constants.keys():
-            ball = Balls({symbol: exact(value) for symbol, value in self.system.constants.items()})(
-                expression
-            )
-            return self.fixed.setdefault(expression, Interval.of(ball) if ball.is_finite() else WHOLE)
-        return self.known.setdefault(expression, self._evaluate(expression))
-
-    def _evaluate(self, expression: sp.Expr) -> Interval:
-        parts = [self(part) for part in expression.args]
-        if expression.is_Add or expression.is_Mul:
-            return reduce(add if expression.is_Add else mul, parts)
-        if expression.is_Pow and expression.exp.is_Integer:
-            self.smooth &= expression.exp.is_positive or ~parts[0].holds_zero
-            return parts[0].to_the(int(expression.exp))
-        if expression.is_Pow or isinstance(expression, sp.log):
-            self.smooth &= parts[0].low > 0
-            self.possible &= parts[0].high >= 0
-        if expression.is_Pow:
-            return (parts[1] * parts[0].log()).exp()
-        return getattr(parts[0], type(expression).__name__)()
-
-    def table(self, expressions: Sequence[sp.Expr]) -> Interval:
-        """With one column for each."""
-        low, high = np.empty((2, len(self.smooth), len(expressions)))
-        for k, found in enumerate(map(self, expressions)):
-            low[:, k], high[:, k] = found.low, found.high
-        return Interval(low, high)
-
-    def require(self, expression: sp.Expr, wanted: Interval) -> None:
-        """Narrows the unknowns to where the expression can lie in the wanted interval."""
-        value = self(expression)
-        narrowed = value & wanted
-        self.possible &= ~narrowed.empty
-        gained = self.possible & ((narrowed.low > value.low) | (narrowed.high < value.high))
-        if expression not in self.known or not gained.any():
-            return
-        self.known[expression] = narrowed = narrowed.where(self.possible, value)
-        parts = [self(part) for part in expression.args]
-        if expression.is_Add or expression.is_Mul:
-            for part, rest in zip(expression.args, _all_but_each(parts, expression.is_Add), strict=True):
-                if part in self.known:
-                    self.require(part, narrowed - rest if expression.is_Add else _quotient(narrowed, rest))
-        elif isinstance(expression, sp.exp):
-            self.require(expression.args[0], narrowed.log())
-        elif isinstance(expression, sp.log):
-            self.require(expression.args[0], narrowed.exp())
-        elif expression.is_Pow and expression.exp.is_Integer:
-            self.require(expression.base, _roots(narrowed, int(expression.exp), parts[0]))
-        elif expression.is_Pow and expression.exp not in self.known:
-            self.require(expression.base, _quotient(narrowed.log(), parts[1]).exp())
-
-
-def _all_but_each(parts: list[Interval], summed: bool) -> list[Interval]:
-    operation = add if summed else mul
-    before, after = list(accumulate(parts[:-1], operation)), list(accumulate(parts[:0:-1], operation))[::-1]
-    return [after[0], *map(operation, before[:-1], after[1:]), before[-1]]
-
-
-def _quotient(product: Interval, factor: Interval) -> Interval:
-    return WHOLE.where(product.holds_zero & factor.holds_zero, product * factor.reciprocal())
-
-
-def _roots(power: Interval, count: int, base: Interval) -> Interval:
-    if count < 0:
-        return _roots(power.reciprocal(), -count, base)
-    if count == 1:
-        return power
-    above = power.root(count)
-    below = -(-power).root(count) if count % 2 else -above
-    return above.where(base.low >= 0, below.where(base.high <= 0, Interval(below.low, above.high)))
 
 
 class Contractor:
@@ -113,8 +22,11 @@ class Contractor:
         self.system = system
         self._fixed: dict[sp.Expr, Interval] = {}
 
+    def _over(self, boxes: Boxes) -> Enclosures:
+        return Enclosures(self.system.unknowns, boxes, self.system.constants, self._fixed)
+
     def propagated(self, boxes: Boxes) -> Boxes:
-        system, values = self.system, Enclosures(self.system, boxes, self._fixed)
+        system, values = self.system, self._over(boxes)
         for equation in (*system.implied, *system.equations):
             values.require(equation, ZERO)
         for condition in (*system.regions, *system.defined):
@@ -126,14 +38,14 @@ class Contractor:
     def linearised(self, boxes: Boxes) -> tuple[Boxes, np.ndarray]:
         """Also each unknown's share in the equations' spread over each box; NaN where that is unknown."""
         system, count = self.system, len(self.system.unknowns)
-        over = Enclosures(system, boxes, self._fixed)
+        over = self._over(boxes)
         over.table(system.square)
         slope, slope_error = (
             part.reshape(len(boxes), -1, count)
             for part in over.table([entry for row in system.slopes for entry in row]).centred()
         )
         centre, radius = Interval(boxes[:, 0], boxes[:, 1]).centred()
-        at = Enclosures(system, np.stack([centre, centre], axis=1), self._fixed)
+        at = self._over(np.stack([centre, centre], axis=1))
         value, value_error = at.table(system.square).centred()
         spread = (abs(slope) + slope_error) * radius[:, None, :]
         usable = over.smooth & np.isfinite(spread).all(axis=(1, 2)) & np.isfinite(value_error).all(axis=1)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hpgen.algebra.taylor import Line, Series, derivatives
 from hpgen.equilibria.fields import Field, single_parameters
-from hpgen.equilibria.jets import Jets, Line, Series, derivatives
+from hpgen.equilibria.jets import Jets
 from hpgen.equilibria.linear_noise import LinearNoise
 from hpgen.equilibria.multistart import multistart, nearby
 from hpgen.equilibria.search_box import SearchBox

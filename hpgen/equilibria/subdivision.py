@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hpgen.equilibria.contraction import Boxes, Contractor
+from hpgen.algebra.enclosures import Boxes
+from hpgen.equilibria.contraction import Contractor
 from hpgen.equilibria.subsystems import Subsystem
 
 _SPECK = 1e-6

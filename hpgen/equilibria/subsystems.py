@@ -170,7 +170,7 @@ def _at(spec: Spec, params: Mapping[str, float]) -> Spec:
     )
     numbers = {symbol: value for symbol, value in values.items() if all(symbol != p.symbol for p in kept)}
     equations = tuple(_substituted(equation, numbers, values) for equation in spec.skeleton)
-    if any(equation.has(sp.zoo, sp.nan, sp.I, sp.oo) for equation in equations):
+    if any(equation.has(sp.zoo, sp.nan, sp.I, sp.oo, sp.AccumBounds) for equation in equations):
         raise InputError(
             f"{spec.name} is undefined at these parameters: check for a division by 0 or a root of a negative"
         )

@@ -9,15 +9,15 @@ from hpgen.derive.system import equality
 from hpgen.report.document import Document, listed, packed, plural
 from hpgen.report.model_section import characteristic_operator, show_named
 from hpgen.spec.record import TIME
-from hpgen.typeset.arrangement import Bare, Mark, Solved
+from hpgen.typeset.arrangement import Bare, Mark, Operator, Solved
 from hpgen.typeset.symbols import Symbols
 
 
-class Var(sp.Function):
+class Var(Operator):
     pass
 
 
-class u(sp.Function):
+class u(Operator):
     """The vector of deviations at a time."""
 
 

@@ -10,7 +10,7 @@ from hpgen.algebra.forms import length
 from hpgen.algebra.probe import Probe, Undefined
 from hpgen.algebra.trees import merge_powers, symbols_of
 from hpgen.derive.derivation import Derivation
-from hpgen.typeset.arrangement import Chain, is_negative, magnitude
+from hpgen.typeset.arrangement import Chain, Operator, is_negative, magnitude
 
 _WORTH_A_NAME = 14
 _SHORTEST_NAMED = 9
@@ -48,6 +48,8 @@ class Orientation:
         """0 where the point does not say."""
         if self.leading in symbols_of(difference):
             return -1 if -self.leading in difference.args else 1
+        if difference.has(Operator):
+            return 0
         full = self.expand(difference)
         try:
             value = self.probe(full) if symbols_of(full) <= self.typical.keys() else 0

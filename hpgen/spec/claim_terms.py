@@ -16,7 +16,7 @@ from hpgen.spec.claims import (
     entry,
     variance,
 )
-from hpgen.spec.meaning import Interpreter, Namespace, Template
+from hpgen.spec.meaning import FUNCTIONS, Interpreter, Namespace, Template
 from hpgen.spec.syntax import Fault, Node, is_name
 
 _QUANTITIES = {"trace": TRACE, "det": DETERMINANT, "determinant": DETERMINANT, "dominant": DOMINANT}
@@ -68,6 +68,8 @@ class Terms:
     def define(self, name: str, arguments: tuple[str, ...], body: Node) -> None:
         self.require_free(name)
         self.names.templates[name] = Template(arguments, self._checked(body, arguments))
+        if name in FUNCTIONS:
+            self.names.templates = {key: item.before(name) for key, item in self.names.templates.items()}
         self.names.kinds[name] = "function" if arguments else "term"
 
     def _checked(self, tree: Node, local: tuple[str, ...] = ()) -> Node:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal, InvalidOperation
 from functools import reduce
 from itertools import pairwise
@@ -10,45 +10,46 @@ from itertools import pairwise
 import sympy as sp
 
 from hpgen.algebra.branches import WHERE, Absolute, Maximum, Minimum
+from hpgen.algebra.functions import ROWS
 from hpgen.errors import suggest
 from hpgen.spec.record import TIME, Delay
 from hpgen.spec.syntax import Fault, Node, decimal_comma
 
 FUNCTIONS: dict[str, Callable[[sp.Expr], sp.Expr]] = {
-    "exp": sp.exp,
-    "log": sp.log,
+    **{row.name: row for row in ROWS if row.in_specs},
     "ln": sp.log,
     "sqrt": sp.sqrt,
     "abs": Absolute,
-    "sin": sp.sin,
-    "cos": sp.cos,
-    "tan": sp.tan,
-    "tanh": sp.tanh,
 }
+"""A name that a spec declares hides the function of that name, so a new one changes no spec."""
 _EXTREMES = {"min": Minimum, "max": Maximum}
 _CONSTANTS = {"pi": sp.pi, "π": sp.pi, "e": sp.E, "t": TIME}
 # These look like a function that we have, but mean something else.
 _WRITTEN_OUT = {
     name: f"write {formula}"
     for name, formula in {
-        "log10": "log(x)/log(10)",
         "log2": "log(x)/log(2)",
         "log1p": "log(1 + x)",
         "expm1": "exp(x) - 1",
         "exp2": "2^x",
         "expit": "1/(1 + exp(-x))",
         "logit": "log(x/(1 - x))",
-        "sinh": "(exp(x) - exp(-x))/2",
-        "cosh": "(exp(x) + exp(-x))/2",
+        "arctan": "atan(x)",
+        "asin": "atan(x/sqrt(1 - x^2))",
+        "arcsin": "atan(x/sqrt(1 - x^2))",
+        "acos": "pi/2 - atan(x/sqrt(1 - x^2))",
+        "arccos": "pi/2 - atan(x/sqrt(1 - x^2))",
+        "asinh": "log(x + sqrt(x^2 + 1))",
+        "acosh": "log(x + sqrt(x^2 - 1))",
+        "atanh": "log((1 + x)/(1 - x))/2",
+        "arctanh": "log((1 + x)/(1 - x))/2",
+        "atan2": "atan(y/x), for a positive x",
         "sign": "where(x > 0, 1, where(x < 0, -1, 0))",
         "pow": "x^y",
         "ifelse": "where(condition, a, b)",
         "if": "where(condition, a, b)",
     }.items()
-} | dict.fromkeys(
-    ("asin", "acos", "atan", "atanh", "arcsin", "arccos", "arctan", "arctanh"),
-    "there are no inverse trigonometric or hyperbolic functions",
-)
+}
 _MAX_DIGITS = 1000
 _MAX_PARTS = 50_000
 _MAX_HEIGHT = 100
@@ -64,6 +65,15 @@ class Template:
 
     arguments: tuple[str, ...]
     body: Node
+
+    def before(self, name: str) -> "Template":
+        """With its calls of a built-in function kept so, when that function's name is declared later."""
+
+        def kept(node: Node) -> Node:
+            kind = "built-in" if (node.kind, node.text) == ("call", name) else node.kind
+            return replace(node, kind=kind, children=tuple(map(kept, node.children)))
+
+        return Template(self.arguments, kept(self.body))
 
 
 @dataclass
@@ -182,7 +192,7 @@ class Interpreter:
                 return self._defined(node, ())
             case "name":
                 return sp.Symbol(node.text) if node.text in self.names.kinds else _CONSTANTS[node.text]
-            case "call":
+            case "call" | "built-in":
                 return self._call(node, scope)
             case "compare" | "and" | "or":
                 raise Fault("a comparison is no number", "write where(condition, 1, 0)", node.offset)
@@ -201,7 +211,7 @@ class Interpreter:
         return parts[0]
 
     def _call(self, node: Node, scope: Scope) -> sp.Expr:
-        kind = self.names.kinds.get(node.text)
+        kind = self.names.kinds.get(node.text) if node.kind == "call" else None
         if kind == "variable":
             return self._delayed(node, scope)
         if kind is None and node.text == "where":

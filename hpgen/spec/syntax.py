@@ -40,7 +40,10 @@ class Fault(Exception):
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    """`kind` is number, name, call, sum, product, power, negate, invert, group, compare, and, or."""
+    """`kind` is number, name, call, sum, product, power, negate, invert, group, compare, and, or.
+
+    A call whose name a later declaration must not take over has the kind built-in.
+    """
 
     kind: str
     text: str = ""

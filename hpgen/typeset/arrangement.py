@@ -40,7 +40,11 @@ class Solved(sp.Function):
     """The inverse of one matrix times another."""
 
 
-class det(sp.Function):
+class Operator(sp.Function):
+    """A notation of the report's own, which is typeset by the name of its class."""
+
+
+class det(Operator):
     """The determinant of a matrix that is given by name."""
 
 

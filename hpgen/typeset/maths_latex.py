@@ -8,14 +8,15 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.branches import Absolute, Branching, Maximum, Minimum
-from hpgen.typeset.arrangement import Arrangement, Chain, Mark, Solved, is_negative, magnitude
+from hpgen.algebra.functions import logarithm_base, row_of
+from hpgen.typeset.arrangement import Arrangement, Chain, Mark, Operator, Solved, is_negative, magnitude
 from hpgen.typeset.boxes import LINE, SCRIPT, Box, glyphs, joined
 from hpgen.typeset.symbols import Symbols, decimal_parts
 
 _WHOLE = LINE - 6
 _SHORT_EXPONENT = 5.0
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
-_NAMES = {sp.log: "ln", sp.atan2: "atan2", Minimum: "min", Maximum: "max", sp.Min: "min", sp.Max: "max"}
+_NAMES = {sp.atan2: "atan2", Minimum: "min", Maximum: "max", sp.Min: "min", sp.Max: "max"}
 _CONSTANTS = {sp.pi: r"\pi", sp.E: r"\mathrm{e}", sp.I: r"\mathrm{i}", sp.oo: r"\infty", -sp.oo: r"-\infty"}
 _PLUS, _MINUS, _COMMA, _THIN = Box(" + ", 1.25), Box(" - ", 1.25), Box(", ", 0.5), Box(r"\,", 0.17)
 
@@ -211,16 +212,19 @@ class LatexMaths:
             width = max(chosen.width, other.width) + max(test.width + 1.2, 4.3) + 3
             return Box(rf"\left\{{\begin{{array}}{{@{{}}ll@{{}}}}{rows}\end{{array}}\right\}}", width, True)
         head, arguments = self._call(item)
-        if isinstance(item, sp.log) and arguments[0].is_Atom and not self.box(arguments[0]).tall:
+        is_logarithm = not _is_notation(item) and logarithm_base(item)
+        if is_logarithm and arguments[0].is_Atom and not self.box(arguments[0]).tall:
             return head + self.box(arguments[0])
         return head + _brackets(joined([self.box(part, small) for part in arguments], _COMMA), close=True)
 
     def _call(self, item: sp.Basic) -> tuple[Box, tuple[sp.Basic, ...]]:
         if isinstance(item, AppliedUndef):
             return glyphs(self.symbols.function_latex(item.name)), item.args
-        if isinstance(item, sp.LambertW):
-            return glyphs(rf"\mathrm{{W}}_{{{item.args[1] if item.args[1:] else 0}}}"), item.args[:1]
-        return _operator(_NAMES.get(type(item), type(item).__name__)), item.args
+        if _is_notation(item):
+            return _operator(_NAMES.get(type(item), type(item).__name__)), item.args
+        latex = row_of(item).latex
+        letters = re.sub(r"\\operatorname|[\W_]", "", latex)
+        return glyphs(latex) if latex.startswith(r"\mathrm") else Box(latex, _width(letters)), item.args[:1]
 
     def _integral(self, integral: sp.Integral) -> tuple[Box, Box]:
         ((variable, low, high),) = integral.limits
@@ -237,9 +241,18 @@ class LatexMaths:
         return Box(rf"\begin{{{environment}}}{body}\end{{{environment}}}", width, True)
 
 
+def _is_notation(item: sp.Basic) -> bool:
+    """Whether it is written as a call, and yet is no elementary function."""
+    return isinstance(item, Operator) or type(item) in _NAMES
+
+
+def _width(word: str) -> float:
+    return 0.55 * len(word) + 0.3
+
+
 def _operator(name: str) -> Box:
-    known = name in ("exp", "ln", "sin", "cos", "tan", "tanh", "min", "max", "det")
-    return Box(f"\\{name}" if known else rf"\operatorname{{{name}}}", 0.55 * len(name) + 0.3)
+    known = name in ("min", "max", "det")
+    return Box(f"\\{name}" if known else rf"\operatorname{{{name}}}", _width(name))
 
 
 def _brackets(inner: Box, ends: str = "()", close: bool = False) -> Box:

@@ -4,10 +4,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.branches import WHERE, Absolute, Maximum, Minimum
-from hpgen.typeset.arrangement import Arrangement, Chain, Mark, Solved, is_negative, magnitude
+from hpgen.algebra.functions import row_of
+from hpgen.typeset.arrangement import Arrangement, Chain, Mark, Operator, Solved, is_negative, magnitude
 from hpgen.typeset.symbols import Symbols, decimal_parts
 
-_NAMES = {Absolute: "abs", sp.Abs: "abs", Minimum: "min", Maximum: "max", sp.LambertW: "W"}
+_NAMES = {Absolute: "abs", sp.Abs: "abs", Minimum: "min", Maximum: "max"}
 _CONSTANTS = {sp.pi: "pi", sp.E: "exp(1)", sp.I: "i", sp.oo: "inf", -sp.oo: "-inf"}
 
 
@@ -66,7 +67,9 @@ class TextMaths:
             return f"where({self(left)} {item.relation} {self(right)}, {self._listed(values)})"
         if isinstance(item, AppliedUndef):
             return f"{self.symbols.function_text(item.name)}({self._listed(item.args)})"
-        return f"{_NAMES.get(type(item), type(item).__name__)}({self._listed(item.args)})"
+        if isinstance(item, Operator | sp.atan2 | sp.Min | sp.Max):
+            return f"{type(item).__name__}({self._listed(item.args)})"
+        return f"{_NAMES.get(type(item)) or row_of(item).name}({self._listed(item.args)})"
 
     def _listed(self, items: list[sp.Basic]) -> str:
         return ", ".join(map(self, items))

@@ -85,6 +85,28 @@ HP_INLINE void hp_tanh(const int n, hp_vec out[], const hp_vec x[])
     EACH out[u] = hp_or_sign(hp_abs(decay[u] / (decay[u] + 2)), x[u]);
 }
 
+/* exp overflows before sinh and cosh do, so a large argument is lowered first. This drop is subtracted exactly,
+ * and half its exponential is a double to within a hundredth of an ulp. */
+#define HP_DROP 0x1.62e9ap0
+#define HP_HALF_EXP_DROP 0x1.0005701f2554dp1
+HP_INLINE hp_mask hp_is_large(hp_vec x) { return hp_less(hp_all(700), hp_abs(x)); }
+HP_INLINE hp_vec hp_lowered(hp_vec x) { return hp_abs(x) - hp_select(hp_is_large(x), hp_all(HP_DROP), hp_all(0)); }
+
+HP_INLINE void hp_sinh(const int n, hp_vec out[], const hp_vec x[])
+{
+    LET(size, hp_lowered(x[u]));
+    APPLY(rise, hp_expm1, size);
+    LET(plain, (rise[u] + rise[u] / (rise[u] + 1)) * 0.5);
+    EACH out[u] = hp_or_sign(hp_select(hp_is_large(x[u]), rise[u] * HP_HALF_EXP_DROP, plain[u]), x[u]);
+}
+
+HP_INLINE void hp_cosh(const int n, hp_vec out[], const hp_vec x[])
+{
+    LET(size, hp_lowered(x[u]));
+    APPLY(power, hp_exp, size);
+    EACH out[u] = hp_fma(power[u], hp_select(hp_is_large(x[u]), hp_all(HP_HALF_EXP_DROP), hp_all(0.5)), 0.5 / power[u]);
+}
+
 /* ---- Logarithms: x = 2^k m with m near 1, and log m = -2 atanh s with s = (1 - m)/(1 + m). ---- */
 
 /* k, in the place of a double's exponent, for a positive and normal x. */
@@ -156,6 +178,18 @@ HP_INLINE void hp_log1p(const int n, hp_vec out[], const hp_vec x[])
     LET(f, hp_fma(x[u] - (sum[u] - 1), hp_not_below(hp_all(0), (hp_vec)(HP_ONE_BITS - exponent[u])), m[u] - 1));
     LET(head, hp_or_sign(hp_log_head(s[u], hp_exponent_value(exponent[u]), f[u], sum[u]), x[u]));
     hp_atanh_tail(n, out, s, head);
+}
+
+/* k log10 2 is carried in two doubles, so that a power of ten gives its exponent exactly. */
+HP_INLINE void hp_log10(const int n, hp_vec out[], const hp_vec x[])
+{
+    hp_vec m[HP_MOST], k[HP_MOST];
+    hp_log_reduce(n, m, k, x);
+    LET(s, (1 - m[u]) / (m[u] + 1));
+    LET(head, hp_fma(s[u], m[u] - 1, m[u] - 1));
+    APPLY(natural, hp_atanh_tail, s, head);
+    LET(low, hp_fma(natural[u], hp_all(0x1.bcb7b1526e50ep-2), k[u] * 0x1.9fef311f12b36p-42));
+    EACH out[u] = hp_log_special(hp_fma(k[u], hp_all(0x1.34413509f6p-2), low[u]), x[u]);
 }
 
 /* ---- Powers: exp(y log x), with the logarithm and the product carried in two doubles. ---- */
@@ -249,15 +283,50 @@ HP_INLINE void hp_tan(const int n, hp_vec out[], const hp_vec x[])
     EACH out[u] = sine[u] / cosine[u];
 }
 
+HP_INLINE void hp_cot(const int n, hp_vec out[], const hp_vec x[])
+{
+    APPLY(tangent, hp_tan, x);
+    EACH out[u] = 1 / tangent[u];
+}
+
+/* ---- Arctangent: atan |x| = k pi/4 + atan r, with k = 0, 1 or 2 and |r| at most tan(pi/8). ---- */
+
+/* The value for the k of x. */
+HP_INLINE hp_vec hp_by_octant(hp_vec x, hp_vec low, hp_vec middle, hp_vec high)
+{
+    return hp_select(hp_less(hp_all(2.4142135623730950), x), high, hp_select(hp_less(hp_all(0.4142135623730950), x), middle, low));
+}
+
+HP_INLINE void hp_atan(const int n, hp_vec out[], const hp_vec x[])
+{
+    LET(size, hp_abs(x[u]));
+    LET(k, hp_by_octant(size[u], hp_all(0), hp_all(1), hp_all(2)));
+    LET(r, hp_by_octant(size[u], size[u], size[u] - 1, hp_all(-1)) / hp_by_octant(size[u], hp_all(1), size[u] + 1, size[u]));
+    LET(z, r[u] * r[u]);
+    LET(z2, z[u] * z[u]);
+    LET(z4, z2[u] * z2[u]);
+    LET(high, hp_cubic(z[u], z2[u], -0.052304374642516874, 0.045515165635903104, -0.0345685906686069, 0.01628357235648259));
+    LET(middle, hp_cubic(z[u], z2[u], -0.09090908753118594, 0.07692296363979952, -0.066664246872465, 0.05878926715756726));
+    LET(low, hp_cubic(z[u], z2[u], -0.3333333333333333, 0.19999999999999804, -0.14285714285659748, 0.11111111105147764));
+    EACH low[u] = hp_fma(z4[u], hp_fma(z4[u], high[u], middle[u]), low[u]);
+    LET(tail, hp_fma(r[u] * z[u], low[u], k[u] * 0x1.1a62633145c07p-55));
+    EACH out[u] = hp_or_sign(hp_fma(k[u], hp_all(0x1.921fb54442d18p-1), r[u]) + tail[u], x[u]);
+}
+
 /* The same for one vector, out of line: for code that runs rarely, or that would grow too long. */
 #define HP_OUT_OF_LINE(name) HP_CALLED hp_vec name##_call(hp_vec x) { hp_vec out; name(1, &out, &x); return out; }
 HP_OUT_OF_LINE(hp_exp)
 HP_OUT_OF_LINE(hp_expm1)
 HP_OUT_OF_LINE(hp_log)
 HP_OUT_OF_LINE(hp_log1p)
+HP_OUT_OF_LINE(hp_log10)
 HP_OUT_OF_LINE(hp_sin)
 HP_OUT_OF_LINE(hp_cos)
 HP_OUT_OF_LINE(hp_tan)
+HP_OUT_OF_LINE(hp_cot)
+HP_OUT_OF_LINE(hp_atan)
+HP_OUT_OF_LINE(hp_sinh)
+HP_OUT_OF_LINE(hp_cosh)
 HP_OUT_OF_LINE(hp_tanh)
 HP_CALLED hp_vec hp_pow_call(hp_vec x, hp_vec y) { hp_vec out; hp_pow(1, &out, &x, &y); return out; }
 
