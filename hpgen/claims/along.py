@@ -9,7 +9,7 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.balls import PRECISION
-from hpgen.claims.confirmation import Setup, Truths
+from hpgen.claims.confirmation import ExactModel, Valuation
 from hpgen.claims.context import Context
 from hpgen.claims.findings import Finding, figure, where
 from hpgen.claims.implications import Implication, faces
@@ -42,7 +42,7 @@ def _is_smooth(place: Place) -> bool:
         return False
 
 
-class Along:
+class AlongParameter:
     def __init__(self, context: Context, claim: Claim) -> None:
         self.context, self.spec, self.claim, self.statement = context, context.spec, claim, claim.statement
         self.parameter, self.finding = sp.Symbol(self.statement.parameter), Finding(claim)
@@ -88,7 +88,7 @@ class Along:
             return None
         middle = sum(ends) / 2
         with flint.ctx.workprec(PRECISION):
-            allowed = Truths(exact | {self.parameter: middle}).holds(self.assumed)
+            allowed = Valuation(exact | {self.parameter: middle}).holds(self.assumed)
         low, high = sorted(map(float, ends))
         return (
             (low, high) if allowed and (self.spec.domains[self.parameter] == "real" or middle > 0) else None
@@ -211,7 +211,10 @@ class Along:
             self.finding.correction = [
                 f"There is a {_named(nearest.kind)} point at {name} = {figure(nearest.value, 7)}."
             ]
-        sides = (self._census(exact | {self.parameter: sp.Rational(figure(end, 10))}) for end in (low, high))
+        sides = (
+            self._unstable_counts(exact | {self.parameter: sp.Rational(figure(end, 10))})
+            for end in (low, high)
+        )
         if cyclic:
             self.finding.suspect = (
                 f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}, at an "
@@ -220,8 +223,8 @@ class Along:
             )
         elif (
             (self.statement.sharp or high - low <= _NARROW * size)
-            and (census := next(sides)) is not None
-            and census == next(sides)
+            and (unstable := next(sides)) is not None
+            and unstable == next(sides)
         ):
             lead = "there is no" if self.place.subject else "no equilibrium has a"
             lesson = f"{lead} {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
@@ -233,16 +236,18 @@ class Along:
             )
         return True
 
-    def _census(self, exact: Mapping[sp.Symbol, sp.Expr]) -> list[tuple[tuple[bool, ...], int]] | None:
+    def _unstable_counts(
+        self, exact: Mapping[sp.Symbol, sp.Expr]
+    ) -> list[tuple[tuple[bool, ...], int]] | None:
         """Each equilibrium's count of unstable eigenvalues of the claimed sort; None if not certain."""
-        setup, kind, counts = Setup(self.context, exact), self.statement.kind, []
+        exact_model, kind, counts = ExactModel(self.context, exact), self.statement.kind, []
         with flint.ctx.workprec(PRECISION):
             for place in [self.place] if self.place.subject else faces(self.context.setting):
-                points, edge = setup.equilibria(place) if place.implicit else ([Truths(exact)], 1.0)
+                points, edge = exact_model.equilibria(place) if place.implicit else ([Valuation(exact)], 1.0)
                 if not edge:
                     return None
-                for truths in points:
-                    roots = np.array(list(map(complex, setup.eigenvalues(place, truths))))
+                for valuation in points:
+                    roots = np.array(list(map(complex, exact_model.eigenvalues(place, valuation))))
                     if not len(roots) and _is_smooth(place):
                         return None
                     outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]

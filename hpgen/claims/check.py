@@ -8,11 +8,11 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
-from hpgen.claims.along import Along
+from hpgen.claims.along import AlongParameter
 from hpgen.claims.confirmation import confirmed
 from hpgen.claims.context import Context
 from hpgen.claims.corrections import correction
-from hpgen.claims.findings import Finding, counterexample, point, where
+from hpgen.claims.findings import Finding, describe_counterexample, point, where
 from hpgen.claims.implications import Implication, implications
 from hpgen.claims.margins import TIE
 from hpgen.claims.places import Untestable
@@ -91,8 +91,8 @@ def _finding(context: Context, claim: Claim, trials: int) -> Finding:
     plain = all(value.free_symbols.isdisjoint(_numerical(value)) for value in statement.values)
     try:
         if statement.parameter and not (statement.kind in ("rises", "falls") and plain):
-            return Along(context, claim).check()
-        return _Inquiry(context, claim, trials).finding()
+            return AlongParameter(context, claim).check()
+        return _ClaimCheck(context, claim, trials).finding()
     except (OutOfWork, TooLarge):
         return Finding(claim, reason="It could not be tested, because its formulas are too large.")
     except Untestable as reason:
@@ -104,7 +104,7 @@ def _numerical(value: sp.Expr) -> set[sp.Symbol]:
     return {symbol for symbol in value.free_symbols if symbol.name.startswith(("dominant(", "var("))}
 
 
-class _Inquiry:
+class _ClaimCheck:
     def __init__(self, context: Context, claim: Claim, trials: int) -> None:
         self.context, self.spec, self.claim, self.found = context, context.spec, claim, Finding(claim)
         with limited(_WORK, _SECONDS):
@@ -143,9 +143,9 @@ class _Inquiry:
                 for search in (search for search in main if search.trials.item.orbits):
                     self._recheck(search)
         if self.claim.statement.kind in ("rises", "falls") and self.found.verdict == NOT_REFUTED:
-            threats = abs(main[0].threat[main[0].met])
+            violations = abs(main[0].violation[main[0].met])
             self.found.suspect += "It seems not to change at all." * bool(
-                len(threats) and threats.max() <= TIE
+                len(violations) and violations.max() <= TIE
             )
         self.found.trials = sum(len(search.rows) for search in main)
         self.found.met = sum(int(search.met.sum()) for search in main)
@@ -159,13 +159,13 @@ class _Inquiry:
         if item.orbits or not len(rows) or self.confirmations >= _CONFIRMATIONS:
             return False
         # More starts may find the equilibrium that seemed to be missing.
-        rows = rows[:_RECHECKED][trials(rows[:_RECHECKED], True).threat > 0]
+        rows = rows[:_RECHECKED][trials(rows[:_RECHECKED], True).violation > 0]
         for row in rows[:2]:
             self.confirmations += 1
             for candidate in {r.tobytes(): r for r in (plainest(trials, row), row)}.values():
                 outcome = trials(candidate[None], True)
-                clear = outcome.threat[0] > trials.clear_threat
-                if outcome.threat[0] > 0 and self._confirmed(
+                clear = outcome.violation[0] > trials.clear_violation
+                if outcome.violation[0] > 0 and self._confirmed(
                     item, trials.space, candidate, outcome.states[0], clear
                 ):
                     return True
@@ -173,35 +173,35 @@ class _Inquiry:
 
     def _confirmed(self, item: Implication, space: Space, row: Floats, near: Floats, clear: bool) -> bool:
         exact, found, names = space.exact(row), self.found, self.context.model.variable_names
-        witness = confirmed(self.context, item, exact, near)
-        if isinstance(witness, bool):
-            if witness and clear and not found.suspect:
+        example = confirmed(self.context, item, exact, near)
+        if isinstance(example, bool):
+            if example and clear and not found.suspect:
                 found.params = self.context.params(exact)
                 found.suspect = f"{where(self.spec, found.params)}, it seems false, but high precision "
                 found.suspect += "cannot confirm that."
             return False
-        found.verdict, found.suspect, found.params = REFUTED, "", witness.params
-        found.reason = counterexample(self.spec, item, witness)
-        for state in witness.states[:1]:
+        found.verdict, found.suspect, found.params = REFUTED, "", example.params
+        found.reason = describe_counterexample(self.spec, item, example)
+        for state in example.states[:1]:
             found.state = {
                 name: value for name, value in zip(names, state.tolist(), strict=True) if np.isfinite(value)
             }
-        found.correction = [] if space.outside else correction(self.context, self.claim, item, witness)
+        found.correction = [] if space.outside else correction(self.context, self.claim, item, example)
         return True
 
     def _recheck(self, search: Search) -> None:
         """Orbits that seemed to break the claim run a hundred times as long."""
-        trials, found, rows = search.trials, self.found, search.rows[search.threat > 0]
+        trials, found, rows = search.trials, self.found, search.rows[search.violation > 0]
         rows, rerun = rows[np.argsort((rows != search.space.defaults).sum(axis=1), kind="stable")], 0
         still = rows[:0]
         while not len(still) and len(again := rows[rerun : min(_MOST_RERUN, 4 * rerun or _RECHECKED)]):
-            still, rerun = again[trials(again, True).threat > TIE], rerun + len(again)
+            still, rerun = again[trials(again, True).violation > TIE], rerun + len(again)
         if not len(still):
             left = len(rows) - rerun
             found.reason += f" {left:,} orbits had not settled, and were not run longer." * (left > 0)
             return
         choices = np.array([plainest(trials, still[0]), rounded(still[0], 3), still[0]])
-        row = choices[(trials(choices, True).threat > 0).argmax()]
+        row = choices[(trials(choices, True).violation > 0).argmax()]
         exact = search.space.exact(row)
         found.params = self.context.params(exact)
         found.state = {x.name: float(exact[start_of(x)]) for x in self.spec.state}

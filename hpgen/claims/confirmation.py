@@ -26,8 +26,8 @@ from hpgen.spec.claims import DOMINANT, Compare, Formula, variance
 _NEAR = 1e-5
 
 
-class Truths(Balls):
-    """Gives formulas the value True, False, or None where the balls cannot tell."""
+class Valuation(Balls):
+    """The values at one point. A formula is True, False, or None where the balls cannot tell."""
 
     def __init__(self, exact: Mapping[sp.Symbol, sp.Expr]) -> None:
         super().__init__({})
@@ -60,8 +60,8 @@ class Truths(Balls):
 
 
 @dataclass(frozen=True)
-class Witness:
-    truths: Truths
+class Counterexample:
+    valuation: Valuation
     params: dict[str, float]
     states: list[Floats]
     """The point that is spoken of, or all that were counted."""
@@ -73,7 +73,7 @@ def _number(ball: Ball) -> Any:
     return PRECISE.mpf(ball.mid().str(80, radius=False))
 
 
-class Setup:
+class ExactModel:
     """The model at exact parameters."""
 
     def __init__(self, context: Context, exact: Mapping[sp.Symbol, sp.Expr]) -> None:
@@ -81,11 +81,11 @@ class Setup:
         self.params = context.params(exact)
 
     @cached_property
-    def _blur(self) -> float:
+    def _widening(self) -> float:
         """The proof takes decimals, so an enclosure is widened if a parameter is none."""
         return 1e-9 * any(self.exact[sp.Symbol(k)] != sp.Rational(repr(v)) for k, v in self.params.items())
 
-    def equilibria(self, place: Place, near: Floats | None = None) -> tuple[list[Truths], float]:
+    def equilibria(self, place: Place, near: Floats | None = None) -> tuple[list[Valuation], float]:
         """The equilibria of a face, and a size below which there are no others; 0 if that is not proved."""
         search = self.context.search_box(self.params)
         if near is not None:
@@ -95,27 +95,29 @@ class Setup:
         corners, undecided = without_far_doubts(search, proof.states, proof.undecided)
         found = []
         for enclosure in proof.enclosures:
-            truths = Truths({**self.exact, **{x: sp.S.Zero for x in self.spec.state if x not in enclosure}})
-            truths.known |= {x: ball * flint.arb(1, self._blur) for x, ball in enclosure.items()}
-            found.append(truths)
+            valuation = Valuation(
+                {**self.exact, **{x: sp.S.Zero for x in self.spec.state if x not in enclosure}}
+            )
+            valuation.known |= {x: ball * flint.arb(1, self._widening) for x, ball in enclosure.items()}
+            found.append(valuation)
         return found, 0.0 if undecided else float(corners[1].min())
 
-    def round_equilibria(self, place: Place, near: Floats) -> list[Truths]:
+    def round_equilibria(self, place: Place, near: Floats) -> list[Valuation]:
         """A point of a line of equilibria has no enclosure, but may be one in round numbers."""
         state = {x: sp.Rational(f"{value:.1e}") for x, value in zip(self.spec.state, near, strict=True)}
-        truths = Truths({**self.exact, **state})
-        return [truths] if truths.holds(place.is_equilibrium) else []
+        valuation = Valuation({**self.exact, **state})
+        return [valuation] if valuation.holds(place.is_equilibrium) else []
 
-    def state(self, place: Place, truths: Truths) -> Floats:
-        balls = map(truths, place.coordinates)
+    def state(self, place: Place, valuation: Valuation) -> Floats:
+        balls = map(valuation, place.coordinates)
         return np.array(
             [0.0 if ball.is_finite() and ball.contains(0) else float(ball.mid()) for ball in balls]
         )
 
-    def eigenvalues(self, place: Place, truths: Truths) -> list[complex]:
+    def eigenvalues(self, place: Place, valuation: Valuation) -> list[complex]:
         """In high precision; empty where there is no Jacobian. With lags, the dominant ones are refined."""
         try:
-            balls = [[list(map(truths, row)) for row in rows] for rows in place.lag_jacobians]
+            balls = [[list(map(valuation, row)) for row in rows] for rows in place.lag_jacobians]
         except Untestable:
             return []
         entries = [ball for rows in balls for row in rows for ball in row]
@@ -124,7 +126,7 @@ class Setup:
         first, *later = (PRECISE.matrix([list(map(_number, row)) for row in rows]) for rows in balls)
         if not later:
             return list(PRECISE.eig(first, left=False, right=False)) if first.rows > 1 else [first[0, 0]]
-        lags = [_number(truths(lag)) for lag in self.spec.lags]
+        lags = [_number(valuation(lag)) for lag in self.spec.lags]
 
         def characteristic(root: complex) -> complex:
             weights = [root**-lag if self.spec.discrete else PRECISE.exp(-root * lag) for lag in lags]
@@ -133,27 +135,27 @@ class Setup:
                 - root * PRECISE.eye(first.rows)
             )
 
-        rough = self.context.spectrum(self.state(place, truths), np.array(list(self.params.values())))
+        rough = self.context.spectrum(self.state(place, valuation), np.array(list(self.params.values())))
         try:
             refined = PRECISE.findroot(characteristic, (rough[0], rough[0] * (1 + 1e-8)), tol=1e-40)
         except (ValueError, ZeroDivisionError, TypeError):
             return []
         return [refined, *rough[1:]] if abs(refined - rough[0]) < 1e-6 * (1 + abs(rough[0])) else []
 
-    def add_quantities(self, place: Place, truths: Truths, wanted: set[sp.Symbol]) -> None:
+    def add_quantities(self, place: Place, valuation: Valuation, wanted: set[sp.Symbol]) -> None:
         variances = [variance(k) for k in range(len(self.spec.state))]
-        if wanted.isdisjoint({DOMINANT, *variances}) or not (roots := self.eigenvalues(place, truths)):
+        if wanted.isdisjoint({DOMINANT, *variances}) or not (roots := self.eigenvalues(place, valuation)):
             return
         size = max(abs(root) if self.spec.discrete else root.real for root in roots)
-        error = max(1e-20, 1e3 * self._blur) * (1 + float(abs(size)))
-        truths.known[DOMINANT] = flint.arb(str(size), error)
+        error = max(1e-20, 1e3 * self._widening) * (1 + float(abs(size)))
+        valuation.known[DOMINANT] = flint.arb(str(size), error)
         if not (wanted.isdisjoint(variances) or self.spec.lags) and size < self.spec.discrete:
-            truths.known |= dict(zip(variances, self._variances(place, truths), strict=True))
+            valuation.known |= dict(zip(variances, self._variances(place, valuation), strict=True))
 
-    def _variances(self, place: Place, truths: Truths) -> Sequence[Ball]:
+    def _variances(self, place: Place, valuation: Valuation) -> Sequence[Ball]:
         """The Lyapunov equation, written out as one linear system."""
-        a = [list(map(truths, row)) for row in place.jacobian]
-        g = [[truths(place.at(item)) for item in row] for row in self.spec.diffusion]
+        a = [list(map(valuation, row)) for row in place.jacobian]
+        g = [[valuation(place.at(item)) for item in row] for row in self.spec.diffusion]
         pairs = list(product(range(len(a)), repeat=2))
 
         def entry(i: int, j: int, k: int, m: int) -> Ball:
@@ -168,31 +170,38 @@ class Setup:
 
 def confirmed(
     context: Context, item: Implication, exact: Mapping[sp.Symbol, sp.Expr], near: Floats
-) -> Witness | bool:
-    """A witness; else whether the doubt remains, as it does where high precision cannot tell."""
-    setup, place = Setup(context, exact), item.place
+) -> Counterexample | bool:
+    """A counterexample; else whether there may yet be one, as there may where high precision cannot tell."""
+    exact_model, place = ExactModel(context, exact), item.place
     with flint.ctx.workprec(PRECISION):
         if item.counting:
-            equilibria, edge = setup.equilibria(place)
-            verdicts = [truths.holds(place.inside) for truths in equilibria]
-            states = [setup.state(place, truths) for truths, v in zip(equilibria, verdicts, strict=True) if v]
-            truths = Truths(exact)
-            truths.known[COUNT] = flint.arb(len(states)).union(
+            equilibria, edge = exact_model.equilibria(place)
+            verdicts = [valuation.holds(place.inside) for valuation in equilibria]
+            states = [
+                exact_model.state(place, valuation)
+                for valuation, v in zip(equilibria, verdicts, strict=True)
+                if v
+            ]
+            valuation = Valuation(exact)
+            valuation.known[COUNT] = flint.arb(len(states)).union(
                 len(states) + 9 * (not edge or None in verdicts)
             )
-            candidates = [Witness(truths, setup.params, states, edge)]
+            candidates = [Counterexample(valuation, exact_model.params, states, edge)]
         else:
             points = (
-                setup.equilibria(place, near)[0] or setup.round_equilibria(place, near)
+                exact_model.equilibria(place, near)[0] or exact_model.round_equilibria(place, near)
                 if place.implicit
-                else [Truths(exact)]
+                else [Valuation(exact)]
             )
-            candidates = [Witness(truths, setup.params, [setup.state(place, truths)]) for truths in points]
-        doubt = not candidates
-        for witness in candidates:
-            setup.add_quantities(place, witness.truths, item.symbols)
-            hypothesis, goal = map(witness.truths.holds, (item.hypothesis, item.goal))
+            candidates = [
+                Counterexample(valuation, exact_model.params, [exact_model.state(place, valuation)])
+                for valuation in points
+            ]
+        undecided = not candidates
+        for example in candidates:
+            exact_model.add_quantities(place, example.valuation, item.symbols)
+            hypothesis, goal = map(example.valuation.holds, (item.hypothesis, item.goal))
             if hypothesis and goal is False:
-                return witness
-            doubt |= hypothesis is not False and not goal
-    return doubt
+                return example
+            undecided |= hypothesis is not False and not goal
+    return undecided

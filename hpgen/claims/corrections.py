@@ -11,7 +11,7 @@ from hpgen.algebra.conditions import Condition, Contradiction, simplified
 from hpgen.algebra.determinants import diagonal_blocks
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.signs import Signs
-from hpgen.claims.confirmation import Witness
+from hpgen.claims.confirmation import Counterexample
 from hpgen.claims.context import Context
 from hpgen.claims.implications import Implication
 from hpgen.claims.places import Place, Untestable
@@ -24,11 +24,11 @@ _LONGEST = 120
 _WORK, _SECONDS = 40_000, 10.0
 
 
-def correction(context: Context, claim: Claim, item: Implication, witness: Witness) -> list[Any]:
+def correction(context: Context, claim: Claim, item: Implication, example: Counterexample) -> list[Any]:
     """Words and sympy objects; empty if there is nothing to offer."""
     derived_face(context, item.place)
     with limited(_WORK, _SECONDS), suppress(OutOfWork, TooLarge, ZeroDivisionError, Untestable):
-        parts = _Corrector(context, claim, item.place, witness).parts()
+        parts = _Corrector(context, claim, item.place, example).parts()
         if sum(length(part) for part in parts if isinstance(part, sp.Basic)) <= _LONGEST:
             return parts
     return []
@@ -41,12 +41,12 @@ def _sentence(lead: str, items: Iterable[Any]) -> list[Any]:
 
 
 class _Corrector:
-    def __init__(self, context: Context, claim: Claim, place: Place, witness: Witness) -> None:
-        self.context, self.spec, self.place, self.witness = context, context.spec, place, witness
+    def __init__(self, context: Context, claim: Claim, place: Place, example: Counterexample) -> None:
+        self.context, self.spec, self.place, self.example = context, context.spec, place, example
         self.statement, self.found = claim.statement, None
-        if place.implicit and witness.states:
-            state = dict(zip(context.model.variable_names, witness.states[0].tolist(), strict=True))
-            self.found = derived(context.derivation, witness.params, state)
+        if place.implicit and example.states:
+            state = dict(zip(context.model.variable_names, example.states[0].tolist(), strict=True))
+            self.found = derived(context.derivation, example.params, state)
 
     def parts(self) -> list[Any]:
         kind, place = self.statement.kind, self.place
@@ -56,7 +56,7 @@ class _Corrector:
             return _sentence("The eigenvalues are ", self._eigenvalues())
         if kind in ("stable", "unstable"):
             return self._stability()
-        if kind == "exists" and not place.implicit and self.witness.truths.holds(place.is_equilibrium):
+        if kind == "exists" and not place.implicit and self.example.valuation.holds(place.is_equilibrium):
             return self._exactly("positive", [part.right for part in comparisons(place.inside)])
         face = derived_face(self.context, place)
         closed = [item for item in face.equilibria if item.form == "closed"] if face else []
@@ -73,7 +73,7 @@ class _Corrector:
         names |= {TRACE: "trace", DETERMINANT: "det"} | {x: x.name for x in spec.state if self.place.implicit}
         for part in comparisons(self.statement.formula):
             here = Compare(self.place.at(part.left), part.relation, self.place.at(part.right))
-            if part.relation == "==" and self.witness.truths.holds(here) is False:
+            if part.relation == "==" and self.example.valuation.holds(here) is False:
                 for side in (side for side in (part.left, part.right) if side in names):
                     if (value := self._value(side)) != side:
                         yield sp.Eq(sp.Symbol(names[side]), value, evaluate=False)
@@ -104,7 +104,7 @@ class _Corrector:
     def _stability(self) -> list[Any]:
         tests = criteria(self.place)
         if tests is None or (
-            not self.place.implicit and not self.witness.truths.holds(self.place.is_equilibrium)
+            not self.place.implicit and not self.example.valuation.holds(self.place.is_equilibrium)
         ):
             return []
         if not self.place.implicit and all(size == 1 for _, size in tests):

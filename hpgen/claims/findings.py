@@ -8,7 +8,7 @@ import flint
 import numpy as np
 
 from hpgen.algebra.balls import PRECISION
-from hpgen.claims.confirmation import Witness
+from hpgen.claims.confirmation import Counterexample
 from hpgen.claims.implications import COUNT, Implication
 from hpgen.results.verdicts import NOT_REFUTED, PROVED, REFUTED
 from hpgen.spec.claims import Claim, Compare, Formula
@@ -74,30 +74,30 @@ def point(spec: Spec, state: Sequence[float] | np.ndarray) -> str:
     return ", ".join(f"{x} = {figure(value, 7)}" for x, value in pairs if np.isfinite(value))
 
 
-def counterexample(spec: Spec, item: Implication, witness: Witness) -> str:
-    lead = where(spec, witness.params)
+def describe_counterexample(spec: Spec, item: Implication, example: Counterexample) -> str:
+    lead = where(spec, example.params)
     if item.counting:
-        found = "; ".join(point(spec, state) for state in witness.states)
-        count = len(witness.states)
-        facts = [f"there is no such equilibrium below {witness.edge:g}"] if not count else []
+        found = "; ".join(point(spec, state) for state in example.states)
+        count = len(example.states)
+        facts = [f"there is no such equilibrium below {example.edge:g}"] if not count else []
         facts += [
             f"there {'is one such equilibrium' if count == 1 else f'are {count} such equilibria'}, at {found}"
         ] * bool(count)
     else:
-        at, facts = point(spec, witness.states[0]), []
+        at, facts = point(spec, example.states[0]), []
         lead += f", at {'the equilibrium ' * item.place.implicit}{at}" * bool(at)
     with flint.ctx.workprec(PRECISION):
-        facts += list(dict.fromkeys(filter(None, _failures(item.goal, witness))))[:_MOST_COMPARISONS]
+        facts += list(dict.fromkeys(filter(None, _failures(item.goal, example))))[:_MOST_COMPARISONS]
     return f"{lead}: {'; '.join(filter(None, [item.lesson, *facts])) or 'it is false'}."
 
 
-def _failures(formula: Formula, witness: Witness) -> Iterator[str]:
-    if witness.truths.holds(formula) is not False:
+def _failures(formula: Formula, example: Counterexample) -> Iterator[str]:
+    if example.valuation.holds(formula) is not False:
         return
     if not isinstance(formula, Compare):
-        yield from (text for part in formula.parts for text in _failures(part, witness))
+        yield from (text for part in formula.parts for text in _failures(part, example))
     elif not (formula.left.has(COUNT) or formula.right.has(COUNT)):
-        balls = [witness.truths(side) for side in (formula.left, formula.right)]
+        balls = [example.valuation(side) for side in (formula.left, formula.right)]
         values = [0.0 if ball.contains(0) else float(ball.mid()) for ball in balls]
         digits = next((n for n in range(6, 16) if figure(values[0], n) != figure(values[1], n)), 6)
         sides = zip(formula.words, values, strict=True)

@@ -9,7 +9,7 @@ import sympy as sp
 
 from hpgen.algebra.branches import WHERE
 from hpgen.algebra.calculus import derivative
-from hpgen.claims.places import ZERO, Outline, Place, Untestable, minor_sums, positive
+from hpgen.claims.places import ZERO, Place, TraceDeterminantPlace, Untestable, minor_sums, positive
 from hpgen.derive.equilibria import Setting
 from hpgen.spec.claims import (
     ALWAYS,
@@ -52,7 +52,7 @@ class Implication:
     """Takes the place of the goal."""
     aside: bool = False
     """A consequence of the claim, which may refute it and adds nothing to its trials."""
-    outline: "Implication | None" = None
+    generalised: "Implication | None" = None
     """A more general one, which may be easier to prove."""
     scarce: bool = False
     """Its face may well hold no equilibrium, and a trial that finds none has still met the hypothesis."""
@@ -84,8 +84,8 @@ def implications(setting: Setting, claim: Claim) -> list[Implication]:
         subject = next(iter(claim.statement.subjects), None)
         found = _of_a_point(Place(setting, subject), claim)
         if _is_of_invariants(setting.spec, claim):
-            pairs = zip(found, _of_a_point(Outline(setting, subject), claim), strict=True)
-            found = (replace(item, outline=outline) for item, outline in pairs)
+            pairs = zip(found, _of_a_point(TraceDeterminantPlace(setting, subject), claim), strict=True)
+            found = (replace(item, generalised=generalised) for item, generalised in pairs)
     return [replace(item, hypothesis=both(item.hypothesis, item.place.provisos)) for item in found]
 
 
@@ -245,7 +245,7 @@ def _of_orbits(setting: Setting, claim: Claim) -> Iterator[Implication]:
         lesson = "almost every orbit near it converges at the rate of its dominant eigenvalue"
         yield Implication(target, both(given, near, stability(spec, True)), rate, lesson, aside=True)
     if symbols_in(given) <= spec.defaults.keys() | (set(spec.state) if target.implicit else set()):
-        yield from _at_rest(setting, statement, target, assumed, region)
+        yield from _at_equilibrium(setting, statement, target, assumed, region)
 
 
 def _strictly(formula: Formula) -> Formula:
@@ -256,7 +256,7 @@ def _strictly(formula: Formula) -> Formula:
     )
 
 
-def _at_rest(
+def _at_equilibrium(
     setting: Setting, statement: Statement, target: Place, assumed: Formula, region: Formula
 ) -> Iterator[Implication]:
     """An orbit that rests at an equilibrium, or that a sink attracts, has a limit that is known."""

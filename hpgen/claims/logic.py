@@ -80,7 +80,7 @@ def _impossible(conditions: Sequence[Condition], domains: Domains, roots: int = 
         with suppress(TooLarge, ZeroDivisionError):
             if is_zero(equation.expression):
                 return _impossible(rest, signs.domains, roots)
-            if _Elimination(equation.expression, rest, signs, roots).leaves_nothing():
+            if _Elimination(equation.expression, rest, signs, roots).has_no_solution():
                 return True
     return contradictory([c for c in conditions if c.relation in (">", ">=")], signs)
 
@@ -97,7 +97,7 @@ class _Elimination:
     def _is_nonzero(self, polynomial: Polynomial) -> bool:
         return self.signs.is_nonzero(self.ring.expression(polynomial))
 
-    def leaves_nothing(self) -> bool:
+    def has_no_solution(self) -> bool:
         parts = [f for f, count in factorise(*self.ring.quotient(self.equation))[1] if count > 0]
         return all(
             any(_impossible(changed, self.signs.domains, roots) for changed, roots in self._choices(factor))

@@ -51,15 +51,15 @@ class Margins:
             return reduce(lambda a, b: (a[0] + b[0], a[1] + b[1]), parts)
         if expression.is_Mul:
             return reduce(lambda a, b: (a[0] * b[0], abs(a[0]) * b[1] + abs(b[0]) * a[1]), parts)
-        x, doubt = parts[0]
+        x, x_error = parts[0]
         if expression.is_Pow:
             value, (power, spread) = x ** parts[1][0], parts[1]
             return value, np.where(
-                x == 0, doubt, abs(value) * (abs(power / x) * doubt + abs(np.log(abs(x))) * spread)
+                x == 0, x_error, abs(value) * (abs(power / x) * x_error + abs(np.log(abs(x))) * spread)
             )
         row = row_of(expression)
         slope = 1 if row.gentle else DoubleProbe({_ARGUMENT: x})(row.derivative(_ARGUMENT))
-        return row.double(x), abs(slope) * doubt
+        return row.double(x), abs(slope) * x_error
 
     def __call__(self, formula: Formula) -> Floats:
         if isinstance(formula, Compare):

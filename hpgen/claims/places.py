@@ -145,7 +145,7 @@ class Place:
         return both(*(positive(value) for x, value in pairs if value != 0 and self.spec.domains[x] != "real"))
 
     @property
-    def leans_on_domains(self) -> bool:
+    def depends_on_domains(self) -> bool:
         """Whether the signs of the parameters may have chosen a branch, a limit or a power of 0 here."""
         open_powers = (p for e in self.spec.skeleton for p in e.atoms(sp.Pow) if not p.exp.is_number)
         vanishing = not all(self.face) and any(p.base.is_Symbol or p.base.is_Mul for p in open_powers)
@@ -157,7 +157,7 @@ class Place:
         return both(*map(formula_of, dict.fromkeys(self._restriction.provisos)))
 
 
-class Outline(Place):
+class TraceDeterminantPlace(Place):
     """The same point with an unknown Jacobian, for what follows from its trace and determinant alone."""
 
     @cached_property

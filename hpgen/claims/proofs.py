@@ -49,11 +49,11 @@ def derived_face(context: Context, place: Place) -> Face | None:
 
 def is_proved(context: Context, item: Implication, outside: Collection[sp.Symbol]) -> bool:
     """The derivation, and the choice of branches and limits, assume that none is `outside` its domain."""
-    if item.orbits or (outside and item.place.leans_on_domains):
+    if item.orbits or (outside and item.place.depends_on_domains):
         return False
     domains = context.spec.domains | dict.fromkeys(outside, "real")
     prover = _Prover(context, item, domains)
-    routes = [_Prover(context, item.outline, domains).outright] if item.outline else []
+    routes = [_Prover(context, item.generalised, domains).outright] if item.generalised else []
     routes += [prover.directly]
     if item.place.implicit and not outside and derived_face(context, item.place):
         routes += [prover.by_the_derivation]
@@ -80,7 +80,13 @@ class _Prover:
             return Junction(formula.every, tuple(self._plain(part, assumed) for part in formula.parts))
         bare = Compare(formula.left, formula.relation, formula.right)
         if bare in (SOME, AT_MOST_ONE):
-            return self.counts.get(bare, NEVER) if not assumed else self._at_rest if bare == SOME else ALWAYS
+            return (
+                self.counts.get(bare, NEVER)
+                if not assumed
+                else self._at_equilibrium
+                if bare == SOME
+                else ALWAYS
+            )
         for stable in (True, False):
             test = stability(self.spec, stable)
             if bare == Compare(test.left, "<", test.right) and (tests := criteria(self.place)) is not None:
@@ -92,7 +98,7 @@ class _Prover:
         return formula
 
     @cached_property
-    def _at_rest(self) -> Formula:
+    def _at_equilibrium(self) -> Formula:
         inside = self.place.inside if self.item.counting else ALWAYS
         return both(self.place.in_domain, inside, self.place.is_equilibrium)
 
@@ -100,7 +106,7 @@ class _Prover:
         return self._entails(self._plain(self.item.hypothesis, True), self._plain(self.goal, False))
 
     def directly(self) -> bool:
-        rest = self._at_rest if self.place.implicit and not self.item.counting else ALWAYS
+        rest = self._at_equilibrium if self.place.implicit and not self.item.counting else ALWAYS
         goal = self._plain(self.goal, False)
         return self._entails(both(self._plain(self.item.hypothesis, True), rest), goal)
 
@@ -116,7 +122,7 @@ class _Prover:
         relations = self._formula((*found.conditions, *found.equations))
         return self._describing(found, both(relations, self.place.inside))
 
-    def _doubts(self, face: Face) -> Iterator[Formula]:
+    def _where_incomplete(self, face: Face) -> Iterator[Formula]:
         """The parameters at which the face may hold equilibria that the derivation does not list."""
         for provisos in (
             *(item.provisos for item in face.equilibria),
@@ -130,7 +136,7 @@ class _Prover:
         if face is None or face.outcome == "undefined":
             return False
         hypothesis = self._plain(item.hypothesis, True)
-        if not all(self._entails(both(hypothesis, doubt), NEVER) for doubt in self._doubts(face)):
+        if not all(self._entails(both(hypothesis, doubt), NEVER) for doubt in self._where_incomplete(face)):
             return False
         if item.counting and SOME not in both(item.hypothesis).parts:
             closed = [self._exists(found) for found in face.equilibria if found.form == "closed"]

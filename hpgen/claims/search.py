@@ -1,4 +1,4 @@
-"""Chooses the trials: the defaults, one value at a time, at random, and then toward edges and threats."""
+"""Chooses the trials: the defaults, one value at a time, at random, and then toward edges and failure."""
 
 from collections.abc import Iterator
 
@@ -22,7 +22,7 @@ class Search:
         self.count = count if self.space.drawn else 1
         self.random = np.random.default_rng(trials.context.seed)
         self.rows = np.empty((0, len(self.space.drawn)))
-        self.inside, self.met, self.threat = np.empty(0, bool), np.empty(0, bool), np.empty(0)
+        self.inside, self.met, self.violation = np.empty(0, bool), np.empty(0, bool), np.empty(0)
 
     def _tried(self, rows: Floats) -> Floats:
         if not len(rows := rows[: self.count - len(self.rows)]):
@@ -30,9 +30,12 @@ class Search:
         found = self.trials(rows)
         self.rows, self.inside = np.r_[self.rows, rows], np.r_[self.inside, found.hypothesis > 0]
         # Rounded, so that a machine's last bits do not steer the search.
-        self.met, self.threat = np.r_[self.met, found.met], np.r_[self.threat, rounded(found.threat, 5)]
-        order = np.lexsort(((rows != self.space.defaults).sum(axis=1), found.threat <= TIE))
-        return rows[order[found.threat[order] > 0]]
+        self.met, self.violation = (
+            np.r_[self.met, found.met],
+            np.r_[self.violation, rounded(found.violation, 5)],
+        )
+        order = np.lexsort(((rows != self.space.defaults).sum(axis=1), found.violation <= TIE))
+        return rows[order[found.violation[order] > 0]]
 
     def _scattered(self, count: int) -> Floats:
         """Half of them over the whole cube, and half nearer the defaults."""
@@ -75,7 +78,7 @@ class Search:
         return inner, outer
 
     def _offspring(self, count: int, spread: float) -> Floats:
-        best = np.lexsort((self.random.random(len(self.threat)), -self.threat))[:_PARENTS]
+        best = np.lexsort((self.random.random(len(self.violation)), -self.violation))[:_PARENTS]
         parents = self.space.units(self.rows[self.random.choice(best, count)])
         return _reflected(parents + self.random.normal(0, spread, parents.shape))
 
@@ -97,7 +100,7 @@ def plainest(trials: Trials, row: Floats) -> Floats:
             ]
             whole = [choices[0]] if plain is None and moves else []
             rows = np.array([np.where(row == defaults, row, item) for item in whole] + moves)
-            if not moves or not (broken := trials(rows).threat > TIE).any():
+            if not moves or not (broken := trials(rows).violation > TIE).any():
                 break
             row = rows[broken.argmax()]
     return row

@@ -25,10 +25,10 @@ class Outcomes:
     hypothesis: Floats
     """Its margin; -1 where there is no point to speak of."""
     met: np.ndarray
-    threat: Floats
+    violation: Floats
     """Positive where the hypothesis holds and the goal fails, and nearer 0 the closer that comes."""
     states: Floats
-    """Where the threat is greatest."""
+    """Where the violation is greatest."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Trials:
         return self.needs_variances or bool(self.spec.lags and DOMINANT in self.item.symbols)
 
     @property
-    def clear_threat(self) -> float:
+    def clear_violation(self) -> float:
         """A greater one is no rounding. A margin counts in its errors, and a variance's are large."""
         return 1e-3 * np.finfo(float).eps / _VARIANCE_ERROR if self.needs_variances else 1e-6
 
@@ -110,7 +110,7 @@ class Trials:
         early = np.nan_to_num(
             np.where(valid, self._margins(columns, np.arange(count))(self.plain), -1), nan=-1
         )
-        hypothesis, threat = np.where(early > 0, -1, early), np.full(count, -np.inf)
+        hypothesis, violation = np.where(early > 0, -1, early), np.full(count, -np.inf)
         met, states = (early > 0) & item.scarce, np.full((count, len(self.spec.state)), np.nan)
         if (early > 0).any() and len(
             (cases := self.cases(columns, np.flatnonzero(early > 0), thorough)).rows
@@ -128,9 +128,9 @@ class Trials:
                 goal = best[cases.rows]
             np.maximum.at(hypothesis, cases.rows, holds)
             met[cases.rows[(holds > 0) & np.isfinite(goal)]] = True
-            threats = np.where(holds > 0, np.nan_to_num(-goal, nan=-1), -np.inf)
-            order = np.argsort(threats, kind="stable")
-            threat[cases.rows[order]], states[cases.rows[order]] = threats[order], cases.states[order]
+            violations = np.where(holds > 0, np.nan_to_num(-goal, nan=-1), -np.inf)
+            order = np.argsort(violations, kind="stable")
+            violation[cases.rows[order]], states[cases.rows[order]] = violations[order], cases.states[order]
         return Outcomes(
-            hypothesis, met, np.where(met & np.isfinite(threat), threat, hypothesis / 4 - 2), states
+            hypothesis, met, np.where(met & np.isfinite(violation), violation, hypothesis / 4 - 2), states
         )

@@ -20,7 +20,7 @@ class Axis:
     column: int
     low: float
     high: float
-    knee: float = 0.0
+    linear_width: float = 0.0
     """If it is not 0, the scale is linear up to this size and logarithmic beyond."""
 
     @classmethod
@@ -45,34 +45,34 @@ class Axis:
         return 0 < _WIDE * self.low < self.high
 
     @property
-    def _bent_ends(self) -> tuple[float, float]:
-        return math.asinh(self.low / self.knee), math.asinh(self.high / self.knee)
+    def _scaled_ends(self) -> tuple[float, float]:
+        return math.asinh(self.low / self.linear_width), math.asinh(self.high / self.linear_width)
 
     def value(self, unit: Any) -> Floats:
-        if self.knee:
-            first, last = self._bent_ends
-            inner = self.knee * np.sinh(first * (1 - unit) + last * unit)
+        if self.linear_width:
+            first, last = self._scaled_ends
+            inner = self.linear_width * np.sinh(first * (1 - unit) + last * unit)
             return np.where(unit == 0, self.low, np.where(unit == 1, self.high, inner))
         if self.logarithmic:
             return self.low ** (1 - unit) * self.high**unit
         return self.low * (1 - unit) + self.high * unit
 
     def unit(self, value: float) -> float:
-        if self.knee:
-            first, last = self._bent_ends
-            return (math.asinh(value / self.knee) - first) / (last - first)
+        if self.linear_width:
+            first, last = self._scaled_ends
+            return (math.asinh(value / self.linear_width) - first) / (last - first)
         if self.logarithmic:
             return math.log(value / self.low) / math.log(self.high / self.low)
         return (value - self.low) / (self.high - self.low)
 
     def rate(self, value: Any) -> Any:
         """Of the value, by the coordinate."""
-        if self.knee:
-            first, last = self._bent_ends
-            return np.hypot(value, self.knee) * (last - first)
+        if self.linear_width:
+            first, last = self._scaled_ends
+            return np.hypot(value, self.linear_width) * (last - first)
         return value * math.log(self.high / self.low) if self.logarithmic else self.high - self.low
 
-    def nudge(self, value: Floats) -> Floats:
+    def difference_step(self, value: Floats) -> Floats:
         """A step for differences, which keeps clear of 0, where many a model has a pole."""
         least = 1e-9 * self.rate(value)
         return np.maximum(

@@ -152,7 +152,7 @@ def _same(point: Bifurcation, other: Bifurcation, item: Followed, axis: Axis) ->
 
 def _branch(item: Followed) -> Branch:
     face, spectra, cycles = item.face, item.spectra, item.face.cycles
-    marks = [*spectra.tips(), *((c.place, c.node, c.eigenvalues) for c in item.crossings)]
+    marks = [*spectra.pitchfork_turns(), *((c.place, c.node, c.eigenvalues) for c in item.crossings)]
     places = np.r_[np.arange(len(spectra.nodes)), [place for place, _, _ in marks]]
     # A crossing takes the place of a node that it falls on.
     order = len(places) - 1 - np.unique(places[::-1], return_index=True)[1]

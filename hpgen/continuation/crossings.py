@@ -109,14 +109,14 @@ class Spectra:
                 ends = self.margins[[first, last]]
                 if rank and (ends[:, rank] == ends[:, rank - 1]).all():
                     continue
-                if rank and not self.discrete and self._swings_absent(first, rank):
+                if rank and not self.discrete and self._oscillates_in_absent(first, rank):
                     continue
                 crossing = self._located(rank, first, last, level)
                 if crossing and all(distance(crossing.node, other.node) > 1e-9 for other in found):
                     found.append(crossing)
         return sorted(found, key=lambda crossing: crossing.place)
 
-    def _swings_absent(self, place: int, rank: int) -> bool:
+    def _oscillates_in_absent(self, place: int, rank: int) -> bool:
         """Whether it is an oscillation of variables that are absent, of which a long delay has many."""
         absent, root = ~self.face.present, self.table[place, rank]
         if not absent.any() or not root.imag:
@@ -130,7 +130,7 @@ class Spectra:
         )
         return bool(here < 1e-3 * near)
 
-    def tips(self) -> list[tuple[float, Node, np.ndarray]]:
+    def pitchfork_turns(self) -> list[tuple[float, Node, np.ndarray]]:
         """Where the branch turns back through a pitchfork: the place, the node and the eigenvalues."""
         places = [
             k + brentq(lambda share, k=k: self._node(k + share).tangent[-1], 0, 1, xtol=1e-6)

@@ -103,7 +103,7 @@ class Exploration:
         for crossing in followed.crossings:
             if critical(crossing, face.cycles.discrete)[0] == BRANCHING:
                 self._first += branching_off(face, crossing.node)
-        for _, node, _ in spectra.tips():
+        for _, node, _ in spectra.pitchfork_turns():
             self._first += branching_off(face, node)
         known = np.zeros(len(self._states), bool)
         for turned in turns(self._states):

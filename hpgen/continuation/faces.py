@@ -109,7 +109,7 @@ class Face:
         copies = 1 + 2 * len(cycles.axes)
         nudged, nudges = np.repeat(values[None], copies, axis=0), []
         for k, axis in enumerate(cycles.axes):
-            nudges.append(axis.nudge(values[:, axis.column]))
+            nudges.append(axis.difference_step(values[:, axis.column]))
             nudged[2 * k + 1, :, axis.column] += nudges[k]
             nudged[2 * k + 2, :, axis.column] -= nudges[k]
         stacked = cycles.residual(np.concatenate([states] * copies), nudged.reshape(copies * count, -1))

@@ -16,7 +16,7 @@ from hpgen.runtime.arguments import Floats
 
 
 class Local(ABC):
-    rest: float
+    neutral_root: float
     """The eigenvalue of a perturbation that neither grows nor turns."""
 
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
@@ -65,7 +65,7 @@ class Local(ABC):
 
 
 class LocalFlow(Local):
-    rest = 0.0
+    neutral_root = 0.0
 
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
         super().__init__(cycles, jets, states, values)
@@ -101,7 +101,7 @@ class LocalFlow(Local):
 class LocalMap(Local):
     """One whole turn of the cycle, on the state enlarged by the past that the model reads."""
 
-    rest = 1.0
+    neutral_root = 1.0
 
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
         super().__init__(cycles, jets, states, values)

@@ -59,7 +59,7 @@ class NormalForm:
         self.mode = local.mode(self.vector, root)
         self.enters = bool(len(entering))
         self.in_domain = not self.enters or (
-            root == local.rest and bool((self.vector[entering].real > 0).all())
+            root == local.neutral_root and bool((self.vector[entering].real > 0).all())
         )
 
     def _projected(self, factor: complex, *terms: np.ndarray) -> Coefficient:
@@ -88,18 +88,18 @@ class NormalForm:
     def cubic(self) -> Coefficient:
         """Of a flip, or of a pitchfork, where the quadratic term has no part along q."""
         local, (_, _, second, third) = self.local, self.local.along(self.mode)
-        if self.root == local.rest:
+        if self.root == local.neutral_root:
             slope = local.characteristic_slope(self.root) @ self.vector
             bordered = np.block([[local.characteristic(self.root), slope[:, None]], [self.left, np.zeros(1)]])
             response = local.mode(np.linalg.lstsq(bordered, np.r_[second, 0])[0][:-1], self.root)
         else:
-            response = self._response(second, local.rest)
+            response = self._response(second, local.neutral_root)
         return self._beside_plain(self._projected(1 / 6, third, 3 * local.bilinear(self.mode, response)), 3)
 
     def rotating(self) -> Coefficient:
         """Of a Hopf or a Neimark-Sacker point."""
         local, mode, mirrored = self.local, self.mode, self.mode.conj()
-        shift = self._response(local.bilinear(mode, mirrored), local.rest)
+        shift = self._response(local.bilinear(mode, mirrored), local.neutral_root)
         harmonic = self._response(local.along(mode)[2], local.doubled(self.root))
         own = self._projected(
             self._outward() / 2,

@@ -27,7 +27,7 @@ _FREQUENCIES, _VALUES = 512, 101
 
 
 @dataclass(frozen=True)
-class _Rest:
+class _SteadyState:
     field: Field
     state: Floats
     linear: Spectrum
@@ -46,24 +46,26 @@ class Fluctuations:
             )
 
     def covariance(self, place: Place, params: Values | None) -> Floats:
-        rest = self._stable(place, params)
-        return self._system(rest).covariance(rest.linear.eigenvalues)
+        steady = self._stable(place, params)
+        return self._system(steady).covariance(steady.linear.eigenvalues)
 
     def spectral_density(
         self, place: Place, frequencies: ArrayLike | None, params: Values | None
     ) -> SpectralDensity:
-        rest = self._stable(place, params)
+        steady = self._stable(place, params)
         if frequencies is None:
-            grid = self._usual_frequencies(rest)
+            grid = self._usual_frequencies(steady)
         else:
             grid = listed("frequencies", frequencies if np.iterable(frequencies) else [frequencies])
-        state = dict(zip(self.model.variable_names, rest.state.tolist(), strict=True))
-        return SpectralDensity(self.model, grid, self._system(rest).density(grid), state, rest.field.params)
+        state = dict(zip(self.model.variable_names, steady.state.tolist(), strict=True))
+        return SpectralDensity(
+            self.model, grid, self._system(steady).density(grid), state, steady.field.params
+        )
 
-    def _usual_frequencies(self, rest: _Rest) -> Floats:
+    def _usual_frequencies(self, steady: _SteadyState) -> Floats:
         """With more of them across each peak, which may be narrow."""
-        roots = rest.linear.eigenvalues
-        roots = np.log(roots[roots != 0]) if self.model.discrete else roots[: max(2, len(rest.state))]
+        roots = steady.linear.eigenvalues
+        roots = np.log(roots[roots != 0]) if self.model.discrete else roots[: max(2, len(steady.state))]
         end = np.pi if self.model.discrete else 3 * max(abs(roots[0]), abs(roots.imag).max())
         peaks = (abs(roots.imag)[:, None] + roots.real[:, None] * np.sinh(np.linspace(-4, 4, 41))).ravel()
         return np.unique(np.r_[np.linspace(0, end, _FREQUENCIES), peaks[(peaks > 0) & (peaks < end)]])
@@ -83,13 +85,13 @@ class Fluctuations:
         for k in np.argsort(abs(grid - base[entry.name]), kind="stable"):
             field, done = self._field(base | {entry.name: grid[k]}), np.flatnonzero(np.isfinite(states[:, 0]))
             last = states[done[abs(grid[done] - grid[k]).argmin()]] if len(done) else given
-            rest = None if last is None else self._near(field, last)
-            if given is None and not (rest and rest.linear.stable):
-                rest = self._only_stable(field)
-            if rest is not None:
-                states[k] = rest.state
-                if rest.linear.stable:
-                    covariance[k] = self._system(rest).covariance(rest.linear.eigenvalues)
+            steady = None if last is None else self._near(field, last)
+            if given is None and not (steady and steady.linear.stable):
+                steady = self._only_stable(field)
+            if steady is not None:
+                states[k] = steady.state
+                if steady.linear.stable:
+                    covariance[k] = self._system(steady).covariance(steady.linear.eigenvalues)
         if missing := np.isnan(covariance[:, 0, 0]).sum():
             warn(
                 f"there is no stable equilibrium at {missing} of {len(grid)} values, whose variances are NaN"
@@ -114,15 +116,17 @@ class Fluctuations:
             raise InputError("equilibrium must be one state: use variances for many values of a parameter")
         return np.array(parts)
 
-    def _near(self, field: Field, state: Floats) -> _Rest | None:
+    def _near(self, field: Field, state: Floats) -> _SteadyState | None:
         exact = not field.residual(state[None]).any()
         found = state if exact else nearby(field, SearchBox.of(self.model, field.params, None), state)
-        return None if found is None else _Rest(field, found, spectrum(field, found))
+        return None if found is None else _SteadyState(field, found, spectrum(field, found))
 
-    def _only_stable(self, field: Field) -> _Rest | None:
+    def _only_stable(self, field: Field) -> _SteadyState | None:
         states = multistart(field, SearchBox.of(self.model, field.params, None))
         stable = [
-            rest for state in states if (rest := _Rest(field, state, spectrum(field, state))).linear.stable
+            steady
+            for state in states
+            if (steady := _SteadyState(field, state, spectrum(field, state))).linear.stable
         ]
         if len(stable) > 1:
             raise InputError(
@@ -130,35 +134,37 @@ class Fluctuations:
             )
         return stable[0] if stable else None
 
-    def _stable(self, place: Place, params: Values | None) -> _Rest:
+    def _stable(self, place: Place, params: Values | None) -> _SteadyState:
         field = self._field(self._params(place, params))
         if place is None:
-            if (rest := self._only_stable(field)) is None:
+            if (steady := self._only_stable(field)) is None:
                 raise InputError(
                     "no equilibrium is stable at these parameters, so none has a stationary covariance"
                 )
-            return rest
+            return steady
         state = self._state(place)
         if isinstance(place, Equilibrium) and place.params == field.params:
-            rest = _Rest(field, state, spectrum(field, state))
-        elif (rest := self._near(field, state)) is None:
+            steady = _SteadyState(field, state, spectrum(field, state))
+        elif (steady := self._near(field, state)) is None:
             raise InputError("there is no equilibrium near that state: pass one of equilibria()")
-        if rest.linear.kind == "singular":
-            raise InputError(f"the model has no Jacobian at {rest}, so it has no linear theory: use ensemble")
-        if not rest.linear.stable:
-            verdict = "unstable" if rest.linear.stable is False else "on the border of stability"
+        if steady.linear.kind == "singular":
             raise InputError(
-                f"the equilibrium at {rest} is {verdict}, with the eigenvalues "
-                f"{eigenvalue_text(rest.linear.eigenvalues)}, so it has no stationary covariance"
+                f"the model has no Jacobian at {steady}, so it has no linear theory: use ensemble"
             )
-        return rest
+        if not steady.linear.stable:
+            verdict = "unstable" if steady.linear.stable is False else "on the border of stability"
+            raise InputError(
+                f"the equilibrium at {steady} is {verdict}, with the eigenvalues "
+                f"{eigenvalue_text(steady.linear.eigenvalues)}, so it has no stationary covariance"
+            )
+        return steady
 
-    def _system(self, rest: _Rest) -> LinearNoise:
-        field, sources = rest.field, np.eye(len(self.model.noise))
+    def _system(self, steady: _SteadyState) -> LinearNoise:
+        field, sources = steady.field, np.eye(len(self.model.noise))
 
         def strengths(source: Floats) -> Floats:
             def image(line: Line) -> list[Series]:
-                slots = [[line(value, 0) for value in rest.state]] * (1 + len(field.lags))
+                slots = [[line(value, 0) for value in steady.state]] * (1 + len(field.lags))
                 return self.jets.equations(
                     slots, [line(v, 0) for v in field.values], [line(0, s) for s in source]
                 )
@@ -167,6 +173,6 @@ class Fluctuations:
 
         if not np.isfinite(columns := np.array(list(map(strengths, sources)))).all():
             raise InputError(
-                f"the noise has no finite strength at {rest}, so there is no linear theory: use ensemble"
+                f"the noise has no finite strength at {steady}, so there is no linear theory: use ensemble"
             )
-        return LinearNoise.of(rest.linear.matrices, np.r_[0, field.lags], columns.T, self.model.discrete)
+        return LinearNoise.of(steady.linear.matrices, np.r_[0, field.lags], columns.T, self.model.discrete)

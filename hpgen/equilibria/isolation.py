@@ -1,4 +1,4 @@
-"""Proves how many roots a speck holds, and finds each to 60 digits, by Krawczyk's test in ball arithmetic.
+"""Proves how many roots a tiny box holds, and finds each to 60 digits, by Krawczyk's test in ball arithmetic.
 
 If the operator maps a box into its interior, the box holds exactly one root (Moore 1977).
 """
@@ -55,10 +55,10 @@ def is_inside(image: Box, box: Box) -> bool:
     return all(new.is_finite() and old.contains_interior(new) for new, old in zip(image, box, strict=True))
 
 
-def isolate(system: Subsystem, speck: np.ndarray, floor: float) -> tuple[list[Root], list[Box]]:
+def isolate(system: Subsystem, cluster: np.ndarray, floor: float) -> tuple[list[Root], list[Box]]:
     """The roots, and the boxes that stay undecided."""
-    scales = np.maximum(abs(speck).max(axis=0), 1e6 * floor).tolist()
-    pending: list[Box] = [[flint.arb(low).union(high) for low, high in speck.T.tolist()]]
+    scales = np.maximum(abs(cluster).max(axis=0), 1e6 * floor).tolist()
+    pending: list[Box] = [[flint.arb(low).union(high) for low, high in cluster.T.tolist()]]
     roots: list[Root] = []
     stuck: list[Box] = []
 

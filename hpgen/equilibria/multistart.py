@@ -94,13 +94,18 @@ def converged(
         )
         inverse = np.linalg.inv(np.where(regular[:, None, None], matrix, identity))
         step = (inverse @ (residual * present)[..., None])[..., 0]
-        stride, blur = abs(step).max(axis=1), (abs(inverse) @ (noise * present)[..., None]).max(axis=(1, 2))
+        stride, uncertainty = (
+            abs(step).max(axis=1),
+            (abs(inverse) @ (noise * present)[..., None]).max(axis=(1, 2)),
+        )
         step *= np.minimum(1, _LONGEST_STEP / np.maximum(stride, 1e-300))[:, None]
         states = np.where(dense, states * np.exp(-step), states - step * units * present)
         arrived = (stride < 1e-14) | ((stride < 1e-7) & (stride >= 0.9 * last))
-        good = regular & arrived & (blur < 1e-6) & (present | (abs(residual) <= 1e3 * noise)).all(axis=1)
+        good = (
+            regular & arrived & (uncertainty < 1e-6) & (present | (abs(residual) <= 1e3 * noise)).all(axis=1)
+        )
         found.append(np.where(search.real & (abs(states) < search.floor * 1e-12), 0, states)[good])
-        errors.append((stride + blur)[good])
+        errors.append((stride + uncertainty)[good])
         origins.append(starts[good])
         sizes = np.where(present, abs(states), 1)
         within = (sizes < 1e15 * search.scale).all(axis=1) & (

@@ -75,19 +75,19 @@ class Proof:
             independent &= _independent_first(replace(system, equations=system.whole))[1]
         budget = min(self._boxes_left, _BOXES if independent else _BOXES_IF_DEGENERATE)
         with flint.ctx.workprec(64):
-            specks, left = subdivide(system, box, self.search.floor, max(budget, 200))
+            clusters, left = subdivide(system, box, self.search.floor, max(budget, 200))
         self._boxes_left -= budget * bool(len(left))
         if not independent:
-            self._leave(present, np.concatenate([specks, left]), _CONTINUUM)
+            self._leave(present, np.concatenate([clusters, left]), _CONTINUUM)
             return
         self._leave(present, left, _BUDGET)
         with flint.ctx.workprec(PRECISION):
             failures = 0
-            for k, speck in enumerate(specks):
+            for k, cluster in enumerate(clusters):
                 if failures == _MOST_FAILURES:
-                    self._leave(present, specks[k:], _MULTIPLE)
+                    self._leave(present, clusters[k:], _MULTIPLE)
                     break
-                roots, stuck = isolate(system, speck, self.search.floor)
+                roots, stuck = isolate(system, cluster, self.search.floor)
                 for root in roots:
                     if self._is_on_this_face(system, present, root):
                         self._accept(system, present, root.enclosure)

@@ -1,4 +1,4 @@
-"""Splits and shrinks a box until only specks are left around its roots."""
+"""Splits and shrinks a box until only tiny boxes are left around its roots."""
 
 import numpy as np
 
@@ -6,15 +6,15 @@ from hpgen.algebra.enclosures import Boxes
 from hpgen.equilibria.contraction import Contractor
 from hpgen.equilibria.subsystems import Subsystem
 
-_SPECK = 1e-6
+_TINY_WIDTH = 1e-6
 _FEW = 12
 _MOST_ROUNDS = 400
 _MOST_CLUSTERS = 500
 
 
 def subdivide(system: Subsystem, box: np.ndarray, floor: float, budget: int) -> tuple[Boxes, Boxes]:
-    """Clusters of specks, and the boxes left when the budget ran out. Sizes below `floor` count as 0."""
-    contractor, boxes, specks = Contractor(system), box[None], [np.empty((0, *box.shape))]
+    """Clusters of tiny boxes, and the boxes left when the budget ran out. Sizes below `floor` count as 0."""
+    contractor, boxes, tiny = Contractor(system), box[None], [np.empty((0, *box.shape))]
     with np.errstate(all="ignore"):
         for turn in range(_MOST_ROUNDS):
             budget -= len(boxes)
@@ -22,13 +22,13 @@ def subdivide(system: Subsystem, box: np.ndarray, floor: float, budget: int) -> 
                 break
             boxes, shares = contractor.linearised(boxes)
             widths = np.diff(np.arcsinh(boxes / floor), axis=1)[:, 0]
-            open_sides = (widths > _SPECK) & (boxes[:, 1] - boxes[:, 0] > floor)
+            open_sides = (widths > _TINY_WIDTH) & (boxes[:, 1] - boxes[:, 0] > floor)
             wide = open_sides.any(axis=1)
-            specks.append(boxes[~wide])
+            tiny.append(boxes[~wide])
             # The widest side and the most telling one take turns, since either rule alone can stall.
             scores = widths if turn % 3 == 0 else np.where(np.isnan(shares), widths, shares + 1e-9)
             boxes = _halved(boxes[wide], np.where(open_sides, scores, 0)[wide], floor)
-    clusters = merged(np.concatenate(specks))
+    clusters = merged(np.concatenate(tiny))
     return (
         (clusters, boxes)
         if len(clusters) <= _MOST_CLUSTERS
@@ -58,7 +58,7 @@ def hull(boxes: Boxes) -> np.ndarray:
     return np.stack([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
 
 
-def merged(boxes: Boxes, slack: float = _SPECK) -> Boxes:
+def merged(boxes: Boxes, slack: float = _TINY_WIDTH) -> Boxes:
     """The hull of each group of boxes that touch, or nearly do. Past many groups, the rest stay apart."""
     found: list[np.ndarray] = []
     while len(boxes):

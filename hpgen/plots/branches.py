@@ -95,9 +95,9 @@ def draw_branches(
         xscale="log" if logarithmic else "linear", xlabel=label(entry_of(result.model, result.parameter))
     )
     panels[-1].set_xlim(result.range)
-    ink = "0.2" if len(periods) > 1 else COLOURS[0]
+    single_colour = "0.2" if len(periods) > 1 else COLOURS[0]
     handles = [
-        Line2D([], [], color=ink, ls=line, lw=width, label=s)
+        Line2D([], [], color=single_colour, ls=line, lw=width, label=s)
         for s, (line, width) in _LINES.items()
         if s in styles
     ]

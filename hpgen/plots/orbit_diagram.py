@@ -28,11 +28,11 @@ def plot_orbit_diagram(diagram: OrbitDiagram, points: dict[str, np.ndarray], pat
 
 
 def draw_orbit_diagram(
-    panels: Sequence[Axes], diagram: OrbitDiagram, points: dict[str, np.ndarray], ink: str
+    panels: Sequence[Axes], diagram: OrbitDiagram, points: dict[str, np.ndarray], single_colour: str
 ) -> list[Line2D]:
-    """`ink` is the colour if there is one layer. Gives the entries of a legend if there are several."""
+    """`single_colour` serves if there is one layer. Gives the entries of a legend if there are several."""
     names = _layer_names(diagram)
-    colours = [COLOURS[k % 7] for k in range(len(names))] if names else [ink]
+    colours = [COLOURS[k % 7] for k in range(len(names))] if names else [single_colour]
     for axes, (name, array) in zip(panels, points.items(), strict=True):
         _draw(axes, diagram.values, array.reshape(-1, *array.shape[-2:]), colours)
         entry = entry_of(diagram.model, name)

@@ -154,7 +154,7 @@ class EquilibriaSection:
             self._result(item)
             write_stability(document, self.derivation, item)
         document.starred = False
-        for steps in dict.fromkeys(_parting(end, face) for end in asides):
+        for steps in dict.fromkeys(_own_steps(end, face) for end in asides):
             document.paragraph("Another branch gives nothing.")
             self._steps(steps, ())
 
@@ -242,7 +242,7 @@ def _shared(steps: Sequence[Step], others: Sequence[Step]) -> int:
     return next((k for k, step in enumerate(steps) if step not in others[k : k + 1]), len(steps))
 
 
-def _parting(end: DeadEnd, face: Face) -> tuple[Step, ...]:
+def _own_steps(end: DeadEnd, face: Face) -> tuple[Step, ...]:
     """The steps of a dead end that no equilibrium of its face has."""
     return tuple(step for step in end.steps if not any(step in item.steps for item in face.equilibria))
 

@@ -53,7 +53,7 @@ _WRITTEN_OUT = {
 _MAX_DIGITS = 1000
 _MAX_PARTS = 50_000
 _MAX_HEIGHT = 100
-_FIRST_CREDIT, _CREDIT = 12_000, 12
+_FIRST_ALLOWANCE, _ALLOWANCE = 12_000, 12
 """Definitions may take this many operations to write out, and so many more for each one that is typed."""
 
 Scope = Mapping[str, sp.Expr]
@@ -161,12 +161,12 @@ class Interpreter:
         self.names, self.expand = names, expand
         self.expanding = self if expand else Interpreter(names, expand=True)
         self.calls: dict[tuple[str, tuple[sp.Expr, ...]], sp.Expr] = {}
-        self.credit, self.depth = _FIRST_CREDIT, 0
+        self.allowance, self.depth = _FIRST_ALLOWANCE, 0
         self.measures: dict[sp.Expr, tuple[int, int]] = {}
 
     def value(self, node: Node, scope: Scope) -> sp.Expr:
         result = self._value(node, scope)
-        self.credit += -1 - len(result.args) if self.depth else _CREDIT
+        self.allowance += -1 - len(result.args) if self.depth else _ALLOWANCE
         parts, height = self._measure(result)
         if parts > _MAX_PARTS or height > _MAX_HEIGHT:
             cause = f"written out, this has over {_MAX_PARTS:,} parts or nests over {_MAX_HEIGHT} deep"
@@ -231,16 +231,16 @@ class Interpreter:
             return sp.Function(node.text)(*arguments) if arguments else sp.Symbol(node.text)
         key, template = (node.text, arguments), self.names.templates[node.text]
         if key not in self.calls:
-            if self.credit < 0:
+            if self.allowance < 0:
                 raise Fault("the definitions take too long to write out", "simplify them", node.offset)
-            self.credit += 0 if self.depth else _CREDIT * sum(1 for _ in template.body.walk())
+            self.allowance += 0 if self.depth else _ALLOWANCE * sum(1 for _ in template.body.walk())
             self.depth += 1
             try:
                 self.calls[key] = self.value(
                     template.body, dict(zip(template.arguments, arguments, strict=True))
                 )
             except Fault as fault:
-                cause = fault.cause if self.credit < 0 else f"in {node.text}, {fault.cause}"
+                cause = fault.cause if self.allowance < 0 else f"in {node.text}, {fault.cause}"
                 raise Fault(cause, fault.suggestion, node.offset) from None
             finally:
                 self.depth -= 1
