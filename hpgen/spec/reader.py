@@ -5,6 +5,7 @@ import re
 
 import sympy as sp
 
+from hpgen.algebra.branches import WHERE
 from hpgen.errors import SpecError, suggest
 from hpgen.spec.claim_reader import read_claims
 from hpgen.spec.document import Entry, Problems
@@ -166,7 +167,7 @@ def _is_linear(expression: sp.Expr, noise: tuple[sp.Symbol, ...]) -> bool:
     holding = [argument for argument in expression.args if argument.has(*noise)]
     if not holding:
         return True
-    if isinstance(expression, sp.Function) and len(expression.args) == 4:
+    if type(expression) in WHERE.values():
         additive = not any(side.has(*noise) for side in expression.args[:2])
     else:
         additive = expression.is_Add or (expression.is_Mul and len(holding) == 1)
