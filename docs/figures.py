@@ -3,6 +3,8 @@
 python docs/figures.py [FOLDER]
 """
 
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -22,7 +24,7 @@ HERE = Path(__file__).parent
 OUT = Path(sys.argv[1]) if len(sys.argv) > 1 else HERE
 BLUE, ORANGE = "#0072B2", "#D55E00"
 NO_ALLEE = {"c": 0, "m": 0}
-SHADES = 48
+SHADES, MOST_BYTES = (256, 96, 48, 24), 45_000
 
 
 def load(name: str) -> hpgen.Model:
@@ -31,11 +33,14 @@ def load(name: str) -> hpgen.Model:
 
 @contextmanager
 def picture(name: str, folder: str = "papers", pixels: int = 800) -> Iterator[Path]:
-    """A file to draw into, which is then made small."""
+    """A file to draw into, which is then made small, with as many shades as fit."""
     yield (path := OUT / folder / f"{name}.png")
     with Image.open(path) as image:
         small = image.convert("RGB").resize((pixels, image.height * pixels // image.width), Image.LANCZOS)
-    small.quantize(SHADES, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    for shades in SHADES:
+        small.quantize(shades, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+        if path.stat().st_size <= MOST_BYTES:
+            break
 
 
 @contextmanager
@@ -48,6 +53,26 @@ def panels(name: str, rows: int, columns: int, height: float, **sharing: Any) ->
 
 def positive(model: hpgen.Model, **params: float) -> hpgen.Equilibrium:
     return next(e for e in model.equilibria(params=params, prove=False) if all(e.state.values()))
+
+
+def examples() -> None:
+    """Each picture in figures/ is drawn by the example on its page that names its file."""
+    for page in sorted(HERE.glob("*.md")):
+        text = page.read_text("utf-8")
+        blocks = re.findall(r"```(\w+)\n(.*?)```", text, re.DOTALL)
+        with tempfile.TemporaryDirectory() as scratch:
+            shutil.copytree(HERE.parent / "specs", Path(scratch, "specs"))
+            for _, code in blocks:
+                if named := re.match(r"# (\w+\.yaml)", code):
+                    Path(scratch, named[1]).write_text(code, "utf-8")
+            for name in re.findall(r"\]\(figures/(.*?)\.png\)", text):
+                language, code = next(block for block in blocks if f"{name}.png" in block[1])
+                arguments = ["-c", code] if language == "python" else ["-m", *code.split()]
+                subprocess.run(
+                    [sys.executable, *arguments], cwd=scratch, check=True, stdout=subprocess.DEVNULL
+                )
+                with picture(name, "figures", 720) as path:
+                    shutil.copy(Path(scratch, path.name), path)
 
 
 def overview() -> None:
@@ -112,9 +137,9 @@ def din() -> None:
     print(model.bifurcations("N0", (0.2, 20)).points)
     with panels("refuge-rate", 1, 1, 3) as axes:
         for refuge, colour in ((7, ORANGE), (10, BLUE)):
-            rest, run = positive(model, N0=refuge), model.simulate(150, params={"N0": refuge})
-            errors = np.hypot(*(run[name] - value for name, value in rest.state.items()))
-            rate, shown = abs(rest.eigenvalues[0]), errors > 1e-12
+            equilibrium, run = positive(model, N0=refuge), model.simulate(150, params={"N0": refuge})
+            errors = np.hypot(*(run[name] - value for name, value in equilibrium.state.items()))
+            rate, shown = abs(equilibrium.eigenvalues[0]), errors > 1e-12
             axes.semilogy(run.t[shown], errors[shown], ".", color=colour, label=f"orbit, $N_0$ = {refuge}")
             axes.semilogy(run.t[shown], errors[0] * rate ** run.t[shown], color=colour, linewidth=0.7)
             slope = np.polyfit(run.t[shown][10:], np.log(errors[shown][10:]), 1)[0]
@@ -147,8 +172,9 @@ def elsonbaty() -> None:
 
 
 if __name__ == "__main__":
-    (OUT / "papers").mkdir(parents=True, exist_ok=True)
+    for folder in ("figures", "papers"):
+        (OUT / folder).mkdir(parents=True, exist_ok=True)
     # The Allee model's parasitoid goes below 0 once its host is gone, as its page says.
     warnings.simplefilter("ignore", hpgen.StatusWarning)
-    for draw in (overview, agrawal, madhusudanan, din, jang, elsonbaty):
+    for draw in (examples, overview, agrawal, madhusudanan, din, jang, elsonbaty):
         draw()
