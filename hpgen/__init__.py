@@ -23,7 +23,7 @@ Examples
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from hpgen.errors import BuildError, HpgenError, InputError, SpecError, StatusWarning
+from hpgen.errors import BuildError, HpgenError, InputError, SpecError, StatusWarning, StepWarning
 from hpgen.model import Model
 from hpgen.package.files import open_package
 from hpgen.package.old_names import register_old_names
@@ -102,6 +102,7 @@ __all__ = [
     "SpectralDensity",
     "StatusWarning",
     "Step",
+    "StepWarning",
     "SymbolicEquilibrium",
     "Variances",
     "Verdict",

@@ -1,4 +1,4 @@
-"""The errors and the warning that hpgen raises, and the wording of their suggestions."""
+"""The errors and the warnings that hpgen raises, and the wording of their suggestions."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -57,7 +57,7 @@ class BuildError(HpgenError):
 
 
 class StatusWarning(RuntimeWarning):
-    """Some orbits went negative or stopped being finite, or a part of a result could not be found.
+    """Some orbits went wrong, as by going negative or overflowing, or a part of a result could not be found.
 
     A call warns once and still gives its result. For orbits, ``.status`` says which were affected, and when.
 
@@ -70,6 +70,23 @@ class StatusWarning(RuntimeWarning):
     ...     run = model.simulate(3)
     >>> print(run.status.kind, run.status.variable, run.status.time)
     negative host 1.0
+    """
+
+
+class StepWarning(RuntimeWarning):
+    """The step or the tolerance of a run is too coarse for the model. The message names one that would do.
+
+    The call still gives its result, and ``.status`` does not show this warning.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> import hpgen
+    >>> model = hpgen.load({"time": "continuous", "variables": {"N": 1}, "equations": {"N": "-250*N"}})
+    >>> with warnings.catch_warnings(record=True, action="always") as caught:
+    ...     run = model.simulate(1, method="rk4")
+    >>> caught[0].category is hpgen.StepWarning
+    True
     """
 
 

@@ -12,6 +12,7 @@ def standard_error(values, axis=0):
     return values.std(axis=axis, ddof=1) / np.sqrt(values.shape[axis])
 
 
+@pytest.mark.filterwarnings("ignore::hpgen.StepWarning")
 @pytest.mark.parametrize("paths", [3, 37, 2500])
 def test_the_same_as_numpy_on_the_stored_paths(paths):
     noisy, options = (

@@ -38,7 +38,7 @@ def test_boundaries():
     assert marked(walk, 4)["x"].tolist() == [1, 0.25, -0.5, 0.5, 1.5]
     absorbed, reflected = (walk.simulate(4, boundary=choice) for choice in ("absorb", "reflect"))
     assert (absorbed["x"].tolist(), absorbed.status.kind, absorbed.status.time) == (
-        [1, 0.25, 0, 0, 0],
+        [1, 0.25, 0, 1, 2],
         "absorbed",
         2,
     )

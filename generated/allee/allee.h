@@ -56,6 +56,9 @@ typedef struct {
     int64_t history_steps;
     const double *settings;   /* these two serve the kernels of hpgen's own analyses; may be NULL */
     double *gathered;
+    double *notes;            /* [points][4][HPGEN_VARIABLES], filled with NaN: see support/watch.h; may be NULL */
+    int32_t level_past;       /* if set, the past is the initial state, whatever the spec's history */
+    int32_t pooled_noise;     /* if set, the noise is that of the same path at half the step */
 } hpgen_run;
 
 /* The spec's default parameters. */

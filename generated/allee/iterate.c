@@ -110,6 +110,7 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
 
     for (int64_t step = 0; step < steps && result == HPGEN_DONE && !enough;) {
         const int stretch = steps - step < HP_STRETCH ? steps - step : HP_STRETCH;
+        if (run->notes) hp_raise_floors(n, &block->watch, in);
         for (int tick = 0; tick < stretch; tick++, step++) {
             if (step == sample_at) {
                 EACH_VARIABLE EACH block->samples[u][i][held] = STATE(i);
@@ -119,8 +120,10 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
             if (HP_RARELY(hp_troubled(n, &block->watch, next) | bounded)) {
                 iterate_formulas_recompute(n, work->fixed, in, next, block->watch.alive);
                 EACH {
-                    hp_state settled;
-                    EACH_VARIABLE settled[i] = next[u][i];
+                    hp_state before, settled;
+                    EACH_VARIABLE before[i] = HPGEN_DISCRETE ? STATE(i) : hp_all(0), settled[i] = next[u][i];
+                    if (run->notes) hp_note_vanishing(&block->watch, hp_notes(block), u, before, settled, run->start + (step + 1) * dt);
+                    hp_free_inflows(&block->watch, u, settled);
                     hp_settle(&block->watch, u, settled, (step + 1) * dt);
                     EACH_VARIABLE next[u][i] = settled[i];
                 }
@@ -133,6 +136,11 @@ HP_INLINE int iterate_block(const int n, iterate_work *restrict work, const hpge
     if (sample_at == steps && result == HPGEN_DONE) {
         EACH_VARIABLE EACH block->samples[u][i][held] = STATE(i);
         held++;
+    }
+    if (run->notes) EACH {
+        hp_state last;
+        EACH_VARIABLE last[i] = STATE(i);
+        hp_note_last(block, u, last);
     }
     hp_observe(&work->observer, block, n, held);
     block->written += held;

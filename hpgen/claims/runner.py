@@ -66,7 +66,11 @@ class Runner:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", StatusWarning)
                 run = simulate(
-                    self._request(values[chosen], starts[chosen], dt), SAMPLES * stride * dt, stride, {}
+                    self._request(values[chosen], starts[chosen], dt),
+                    SAMPLES * stride * dt,
+                    stride,
+                    {},
+                    audit=False,
                 )
             overshot = (run.status["kind"] == "negative") & ~self._leaks(values[chosen], starts[chosen])
             states[chosen] = np.stack(list(run.values.values()), axis=-1)
@@ -114,7 +118,9 @@ class Runner:
             chosen, span = steps == dt, SAMPLES * stride * dt
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", StatusWarning)
-                result = lyapunov(self._request(values[chosen], starts[chosen], dt), span, span / 2, 1)
+                result = lyapunov(
+                    self._request(values[chosen], starts[chosen], dt), span, span / 2, 1, audit=False
+                )
             found[chosen] = np.where(result.status["ok"], result.exponents[:, 0], np.nan)
             doubts[chosen] = 4 * np.nan_to_num(result.error[:, 0]) + max(
                 _CHAOTIC * self.spec.discrete, 40 / span

@@ -97,13 +97,15 @@ class CSource:
         formulas = list(scheme.formulas(spec))
         coefficients, products = self._tangent_terms(formulas) if key.tangents else ([], [])
         labels = self._labels(scheme.label) + [""] * len(coefficients)
+        noisy = any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas)
         return self._render(
             scheme.template,
             unit=str(key),
             routine=self.writer.hot(f"{key}_formulas", formulas + coefficients, labels),
             summary=scheme.summary,
             observer=key.observer,
-            noisy=any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas),
+            noisy=noisy,
+            inflow=noisy and self.writer.rare(f"{key}_inflow", spec.skeleton, self._labels("{}")),
             tangents=key.tangents,
             products=products,
             block=min(2, self._model["block"]) if key.tangents * len(spec.state) <= 9 else 1,

@@ -83,4 +83,4 @@ def _orbit(kernels: Kernels, found: Equilibria | None) -> Run:
     request = Request.checked(kernels, None, None, None, (None, dt, 1, None), (None, None, None))
     # The figure says what happened to the orbit.
     with warnings.catch_warnings(action="ignore", category=StatusWarning):
-        return simulate(request, until, every, {})
+        return simulate(request, until, every, {}, audit=False)

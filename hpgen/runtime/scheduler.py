@@ -17,7 +17,7 @@ import numpy as np
 from hpgen.errors import InputError
 from hpgen.native.cpu import usable_cores
 from hpgen.runtime.arguments import whole_number
-from hpgen.runtime.batch import Batch, Chunk, Subset
+from hpgen.runtime.batch import Chunk
 from hpgen.runtime.progress import Progress, reporter
 
 Outputs = tuple[np.ndarray, ...]
@@ -56,6 +56,15 @@ class Work(Protocol):
         """Arrays whose first axis is the points."""
 
     def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None: ...
+
+
+class Points(Protocol):
+    """A batch, or some of one."""
+
+    size: int
+    largest_chunk: int
+
+    def chunk(self, start: int, stop: int) -> Chunk: ...
 
 
 class Job:
@@ -164,7 +173,7 @@ def _run(job: Job, control: Control | None) -> Any:
     return job(control)
 
 
-def run_batch(work: Work, batch: Batch | Subset, resources: Resources) -> Outputs:
+def run_batch(work: Work, batch: Points, resources: Resources) -> Outputs:
     outputs, steps = work.allocate(batch.size), batch.size * (work.steps + 1)
     remote = resources.executor is not None
     if remote:

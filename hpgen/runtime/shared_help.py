@@ -62,12 +62,13 @@ method : str, optional
     past. Leave it out for a map.""",
     "tolerances": """
 rtol, atol : float, optional
-    The relative and the absolute error that scipy's solvers may make in a step, 1e-8 and 1e-12 by
-    default.""",
+    The relative and the absolute error that scipy's solvers may make in a step. By default `rtol`
+    is 1e-8, and the error of a density is relative however small it gets.""",
     "boundary": """
 boundary : {"absorb", "reflect"}, optional
-    What to do when a density goes below 0. "absorb" holds it at 0 for good, and "reflect" takes its
-    absolute value. By default the orbit runs on, and is marked as negative in ``.status``.""",
+    What to do when a density goes below 0. "absorb" holds it at 0 for as long as the model without
+    its noise does not raise it, and "reflect" takes its absolute value. By default the orbit runs on,
+    and is marked as negative in ``.status``.""",
     "threads": """
 threads : int, optional
     How many cores to use, all of them by default. The result does not depend on it.""",
@@ -138,8 +139,12 @@ status : numpy.recarray
     What happened to each orbit. ``status.ok`` is True where nothing went wrong. ``status.kind``
     names the first event: "ok" for none, "negative", "overflow", "undefined" for NaN, "failed" if
     the solver gave up, "singular" if there was no Jacobian, or the harmless "absorbed" and
-    "reflected". ``status.time`` and ``status.variable`` say when and to which variable it happened,
-    and ``status.nonfinite_time`` says when the orbit stopped being finite.""",
+    "reflected". "underflow" means that a density became too small for a double although it could
+    have recovered, and "unstable" that the orbit came to rest exactly on a state that repels its
+    neighbours. "exhausted" means that the solver reached its limit of work, and "chattered" that it
+    crossed a switch back and forth without getting on. ``status.time`` and ``status.variable`` say
+    when and to which variable it happened, and ``status.nonfinite_time`` says when the orbit stopped
+    being finite.""",
     "events_field": """
 events : ndarray
     The raw form of `status`, which is easier to read.""",

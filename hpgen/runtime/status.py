@@ -68,13 +68,13 @@ def summary(status: np.recarray) -> str:
     return "; ".join(parts)
 
 
-def warn_of(status: np.recarray, *, bounded: bool = False) -> None:
-    """`bounded` says that the call has the argument `boundary`."""
+def warn_of(status: np.recarray, *, bounded: bool = False, causes: str = "") -> None:
+    """`bounded` says that the argument `boundary` would help, and `causes` ends the message."""
     if not status["ok"].all():
         advice = ', or choose boundary="absorb" or "reflect"' * bool(
             bounded and (status["kind"] == "negative").any()
         )
-        warn(f"{summary(status)}: see .status{advice}")
+        warn(f"{summary(status)}: see .status{advice}{causes}")
 
 
 def warn_of_negatives(raw: np.ndarray) -> None:

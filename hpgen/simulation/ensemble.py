@@ -19,6 +19,9 @@ from hpgen.runtime.status import HARMLESS, RAW_STATUS, readable_status, summary,
 from hpgen.runtime.stepping import Stepping
 from hpgen.runtime.units import Observer
 from hpgen.simulation.moments import Sums
+from hpgen.simulation.rounding import LAST, Probe, blank_notes
+from hpgen.simulation.step_bias import check_bias
+from hpgen.simulation.step_check import check_step
 
 _TIMES = 500
 _GROUP_STEPS, _LARGEST_GROUP = 5_000_000, 8192
@@ -31,19 +34,24 @@ class Group:
     falls: Floats
     worst: np.ndarray
     troubled: int
+    last: Floats
+    """The last state of the first path."""
 
 
 @dataclass(frozen=True)
 class Gathering:
     stepping: Stepping
     settings: Floats
+    probe: Probe
 
     def __call__(self, chunk: Chunk, control: Control) -> Group:
         size, paths = self.stepping.variables, len(chunk.paths)
         times, (left, right) = self.stepping.steps // int(self.settings[1]) + 1, np.triu_indices(size)
         rows = np.zeros((2 * size + 4 * len(left), -(-times // 8) * 8))
         own, status = np.zeros((paths, 2 * size + len(left))), np.empty(paths, RAW_STATUS)
-        self.stepping(chunk, (own, status), control, settings=self.settings, gathered=rows)
+        notes = blank_notes(paths, size)
+        self.stepping(chunk, (own, status), control, settings=self.settings, gathered=rows, notes=notes)
+        self.probe.mark(chunk, status, notes)
 
         def square(upper: Floats, lower: Floats) -> Floats:
             matrix = np.empty((size, size, upper.shape[-1]))
@@ -57,8 +65,9 @@ class Gathering:
             stationary = Sums.of_paths(means, square(covariances, covariances))
         through_time = Sums(paths, origin, d, products, products, square(by_left, by_right), square(ww, ww))
         watched = self.settings[2:] > -np.inf
+        troubled = int((~HARMLESS[status["kind"]]).sum())
         return Group(
-            through_time, stationary, falls[watched], _worst(status), int((~HARMLESS[status["kind"]]).sum())
+            through_time, stationary, falls[watched], _worst(status), troubled, notes[0, LAST].copy()
         )
 
 
@@ -79,6 +88,7 @@ class _Tally:
         self.stationary = [np.empty((points, *shape)) for shape in shapes]
         self.falls = np.empty((watched, points, paths))
         self.status, self.troubled = np.zeros(points, RAW_STATUS), np.zeros(points, np.int64)
+        self.last = np.empty((points, size, 1))
         self.sums: list[Sums] = []
 
     def __call__(self, group: Group) -> None:
@@ -86,6 +96,7 @@ class _Tally:
         self.falls[:, point, self.seen : self.seen + new[0].count] = group.falls
         self.status[point] = _worst(np.r_[self.status[point : point + bool(self.seen)], group.worst])[0]
         self.troubled[point] += group.troubled
+        self.last[point, :, 0] = group.last
         with np.errstate(all="ignore"):
             self.sums = (
                 [a + b for a, b in zip(self.sums, new, strict=True)]
@@ -118,7 +129,9 @@ def ensemble(
     needed = working + 16.0 * points * times * (size + size**2) + 8.0 * batch.size * len(levels)
     require_room("the statistics", needed, "report fewer times with every=, or run fewer points at a time")
     settings = np.array([skipped, every, *(levels.get(name, -np.inf) for name in names)], float)
-    gathering = Gathering(request.stepping(steps, 0, 1, Observer.MOMENTS), settings)
+    gathering = Gathering(
+        request.stepping(steps, 0, 1, Observer.MOMENTS), settings, Probe.after(request, steps)
+    )
     group = int(np.clip(2 ** math.ceil(math.log2(_GROUP_STEPS / steps)), BLOCK, _LARGEST_GROUP))
 
     def jobs() -> Iterator[Job]:
@@ -150,6 +163,9 @@ def ensemble(
         transient=float(request.time_of(skipped)),
         seed=request.scheme.seed,
     )
+    noisy = model.noise and request.scheme.method in ("euler", "milstein")
+    if not (noisy and points and check_bias(request, gathering.stepping, skipped, result)):
+        check_step(request, steps, tally.status, tally.last, steps)
     if count := int(tally.troubled.sum()):
         first = summary(result.status).replace("the orbit", "one")
         warn(f"{count:,} of {batch.size:,} paths had trouble, and count as they ran on; {first}: see .status")

@@ -1,6 +1,7 @@
 """Lyapunov exponents from the kernels that carry tangent vectors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,6 +13,9 @@ from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Control, Outputs, run_batch
 from hpgen.runtime.status import KINDS, RAW_STATUS, STATUS_BYTES, readable_status, warn_of
 from hpgen.runtime.stepping import Stepping
+from hpgen.simulation.reruns import Chosen, points_of, uneven
+from hpgen.simulation.rounding import LAST, Noting, Probe, mark_trapped
+from hpgen.simulation.step_check import check_step
 
 
 @dataclass(frozen=True)
@@ -26,10 +30,12 @@ class Exponents:
     def allocate(self, points: int) -> Outputs:
         return np.empty((points, self.count)), np.empty((points, self.count)), np.empty(points, RAW_STATUS)
 
-    def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None:
+    def __call__(self, chunk: Chunk, outputs: Outputs, control: Control, **more: Any) -> None:
         exponents, errors, status = outputs
         growth = np.zeros((len(status), self.count, 3))
-        self.stepping(chunk, (self.stepping.allocate(len(status))[0], status), control, gathered=growth)
+        self.stepping(
+            chunk, (self.stepping.allocate(len(status))[0], status), control, gathered=growth, **more
+        )
         lost = np.isfinite(status["nonfinite_time"])
         singular = ~(growth[..., 0] < np.inf).all(axis=1) & ~lost
         status["kind"][singular & (status["kind"] == 0)] = KINDS.index("singular")
@@ -38,13 +44,36 @@ class Exponents:
         exponents[...], errors[...] = (np.take_along_axis(growth[..., k], order, axis=1) for k in (0, 1))
 
 
-def lyapunov(request: Request, until: float, transient: float | None, count: int | None) -> Lyapunov:
+def _audited(request: Request, work: Exponents) -> Outputs:
+    """A map's orbit that has landed on a repeller is tried again from a start that is moved a little."""
+    size, resources = len(request.model.variables), request.resources
+    *outputs, notes = run_batch(Noting(work, size), request.batch, resources)
+    status = outputs[-1]
+    check_step(request, work.steps, status, notes[:, LAST, :, None], work.steps)
+    mark_trapped(request, work.steps, status, notes)
+    if request.model.discrete and len(rows := np.flatnonzero(status["kind"] == KINDS.index("unstable"))):
+        chunk = points_of(request.batch, rows)
+        chunk = replace(chunk, initial=chunk.initial * (1 - 1e-4 * uneven(size)))
+        *again, notes = run_batch(Noting(work, size), Chosen(chunk), replace(resources, progress=False))
+        Probe.after(request, work.steps).mark(chunk, again[-1], notes)
+        freed = again[-1]["kind"] == 0
+        for target, found in zip(outputs, again, strict=True):
+            target[rows[freed]] = found[freed]
+    return tuple(outputs)
+
+
+def lyapunov(
+    request: Request, until: float, transient: float | None, count: int | None, *, audit: bool = True
+) -> Lyapunov:
+    """`audit` checks the step and the rounding, which a caller that chooses its own steps can spare."""
     batch, names = request.batch, request.model.variable_names
     count = len(names) if count is None else whole_number("count", count, 1, len(names))
     steps, skipped = request.window(until, transient, 0.1)
     require_room("the result", batch.size * (16.0 * count + STATUS_BYTES), "run fewer points at a time")
     work = Exponents(request.stepping(steps, skipped, steps + 1, tangents=count), count)
-    exponents, errors, status = run_batch(work, batch, request.resources)
+    exponents, errors, status = (
+        _audited(request, work) if audit else run_batch(work, batch, request.resources)
+    )
     result = Lyapunov(
         model=request.model,
         exponents=exponents.reshape(*batch.shape, count),

@@ -11,9 +11,9 @@ from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Resources, Work, run_batch
 from hpgen.runtime.status import STATUS_BYTES, readable_status, warn_of
 from hpgen.runtime.stepping import SCIPY_METHODS, Scheme
-from hpgen.simulation.scipy_solvers import IMPLICIT_METHODS, Adaptive
-
-_TOLERANCES = {"rtol": 1e-8, "atol": 1e-12}
+from hpgen.simulation.rounding import Noting, mark_trapped
+from hpgen.simulation.scipy_solvers import IMPLICIT_METHODS, Adaptive, causes
+from hpgen.simulation.step_check import check_step
 
 
 def simulate(
@@ -21,7 +21,10 @@ def simulate(
     until: float,
     every: int,
     tolerances: dict[str, float | None],
+    *,
+    audit: bool = True,
 ) -> Run:
+    """`audit` checks the step and the rounding, which a caller that chooses its own steps can spare."""
     batch, scheme, resources = request.batch, request.scheme, request.resources
     kernels = batch.kernels
     description = kernels.description
@@ -29,14 +32,14 @@ def simulate(
     steps = request.count("until", until)
     every = whole_number("every", every, 1)
     samples = steps // every + 1
-    size = 8.0 * samples * (batch.size * len(names) + 1) + STATUS_BYTES * batch.size
+    size = 8.0 * samples * (batch.size * len(names) + 1) + (STATUS_BYTES + 32 * len(names)) * batch.size
     require_room("the result", size, "keep fewer steps with every=, or run fewer points at a time")
     given = {
         name: number(name, value, positive=True) for name, value in tolerances.items() if value is not None
     }
     work: Work
     if scheme.method in SCIPY_METHODS:
-        work = _adaptive(batch, scheme, steps, every, _TOLERANCES | given)
+        work = _adaptive(batch, scheme, steps, every, given)
         # The solvers hold the GIL, and LSODA is not thread-safe in every scipy.
         resources = Resources(1, resources.executor, resources.progress)
     elif given:
@@ -45,7 +48,14 @@ def simulate(
         )
     else:
         work = request.stepping(steps, 0, every)
-    out, raw_status = run_batch(work, batch, resources)
+        work = Noting(work, len(names)) if audit else work
+    out, raw_status, *notes = run_batch(work, batch, resources)
+    too_long = False
+    if isinstance(work, Adaptive):
+        work.warn_of_swallowed(notes[0])
+    elif notes:
+        too_long = check_step(request, steps, raw_status, out, every)
+        mark_trapped(request, steps, raw_status, notes[0])
     run = Run(
         model=description,
         t=request.time_of(np.arange(0, steps + 1, every)),
@@ -59,7 +69,10 @@ def simulate(
         seed=scheme.seed,
         boundary=scheme.boundary,
     )
-    warn_of(run.status, bounded=True)
+    if isinstance(work, Adaptive):
+        warn_of(run.status, causes=causes(scheme.method, run.status))
+    else:
+        warn_of(run.status, bounded=not too_long)
     return run
 
 
@@ -67,11 +80,8 @@ def _adaptive(batch: Batch, scheme: Scheme, steps: int, every: int, options: dic
     kernels = batch.kernels
     if scheme.boundary:
         raise InputError(f'{scheme.method} cannot apply a boundary: use method="rk4" or "euler"')
-    if kernels.description.forced:
-        # A long step could pass over a pulse without seeing it.
-        options = options | {"max_step": scheme.dt}
-    jacobian = kernels.recipe("jacobian") if scheme.method in IMPLICIT_METHODS else None
-    nonnegative = tuple(variable.domain != "real" for variable in kernels.description.variables)
+    needed = scheme.method in IMPLICIT_METHODS or kernels.description.piecewise
+    jacobian = kernels.recipe("jacobian") if needed else None
     return Adaptive(
-        kernels.recipe("rhs"), jacobian, scheme.method, options, nonnegative, steps, every, scheme.dt
+        kernels.recipe("rhs"), jacobian, kernels.description, scheme.method, options, steps, every, scheme.dt
     )

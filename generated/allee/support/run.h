@@ -15,6 +15,7 @@ typedef struct {
     const hpgen_run *run;
     int64_t first, written;
     int count;
+    hp_vec halves[HPGEN_NOISES ? HP_BLOCK * HP_DRAWS : 1];
 } hp_block;
 
 HP_CALLED void hp_block_start(hp_block *block, const hpgen_run *run, int64_t first, int n)
@@ -30,6 +31,28 @@ HP_CALLED void hp_block_start(hp_block *block, const hpgen_run *run, int64_t fir
         block->parameters[u][HPGEN_PARAMETERS] = hp_all(run->dt);
         hp_load(block->initial[u], run->initial, HPGEN_VARIABLES, HPGEN_VARIABLES, point, run->points);
         hp_settle(&block->watch, u, block->initial[u], 0);
+    }
+}
+
+HP_INLINE double *hp_notes(const hp_block *block) { return block->run->notes + block->first * HP_NOTE_ROWS * HPGEN_VARIABLES; }
+
+HP_CALLED void hp_note_last(const hp_block *block, int u, const hp_state x)
+{
+    for (int lane = 0; lane < HP_WIDTH && u * HP_WIDTH + lane < block->count; lane++)
+        EACH_VARIABLE hp_notes(block)[((u * HP_WIDTH + lane) * HP_NOTE_ROWS + HP_NOTE_LAST) * HPGEN_VARIABLES + i] = x[i][lane];
+}
+
+/* The draws of one stretch, each pooled from the two that a run at half the step takes in its place. */
+HP_CALLED void hp_draw_pooled(hp_block *block, int n)
+{
+    for (int half = 0; half < 2; half++) {
+        hp_draw(&block->streams, block->halves, n);
+        for (int u = 0; u < n; u++)
+            for (int tick = 0; tick < HP_STRETCH / 2; tick++)
+                for (int i = 0; i < HPGEN_NOISES; i++) {
+                    const hp_vec *pair = &block->halves[u * HP_DRAWS + 2 * tick * HPGEN_NOISES + i];
+                    block->draws[u * HP_DRAWS + (half * HP_STRETCH / 2 + tick) * HPGEN_NOISES + i] = (pair[0] + pair[HPGEN_NOISES]) * sqrt(0.5);
+                }
     }
 }
 

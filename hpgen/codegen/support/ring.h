@@ -64,7 +64,7 @@ HP_CALLED hp_vec hp_history(const hp_block *block, int delay, int u, hp_vec step
     const int variable = hp_delayed_variable(hp_delay_column(delay));
     hp_inputs in[1];
     hp_state history;
-    if (HP_TANGENTS && variable >= HPGEN_VARIABLES) return block->initial[u][variable];
+    if (run->level_past || (HP_TANGENTS && variable >= HPGEN_VARIABLES)) return block->initial[u][variable];
     if (run->history) {
         const double *row = run->history + variable * (run->history_steps + 1);
         for (int k = 0; k < HP_WIDTH; k++) {
