@@ -81,9 +81,10 @@ def noisy_logistic():
     return a_flow({"N": 1}, {"N": "r*N*(1 - N) + s*N*xi"}, {"r": 10, "s": 2}, noise=["xi"])
 
 
-def test_an_ensemble_whose_bias_exceeds_its_error():
-    """The stationary law is a gamma of shape 4 and rate 5."""
-    found = advised(noisy_logistic().ensemble, 40, paths=400, seed=1).stationary
+@pytest.mark.parametrize("seed", [1, 3])
+def test_an_ensemble_whose_bias_exceeds_its_error(seed):
+    """The stationary law is a gamma of shape 4 and rate 5. With the second seed, the step loses a path."""
+    found = advised(noisy_logistic().ensemble, 40, paths=400, seed=seed).stationary
     assert abs(found.mean["N"] - 0.8) < 3 * found.mean_error["N"]
     assert abs(found.variance["N"] - 0.16) < 3 * found.variance_error["N"]
 
@@ -97,6 +98,12 @@ def test_an_ensemble_with_a_small_bias_passes():
 def test_a_noisy_step_that_is_plainly_too_long():
     run = advised(noisy_logistic().simulate, 5, seed=1, params={"r": 250, "s": 1})
     assert run["N"].mean() == pytest.approx(1 - 1 / 500, abs=0.01)
+
+
+@pytest.mark.parametrize("boundary", [None, "absorb"])
+def test_noise_in_proportion_to_a_density_cannot_end_it(boundary):
+    run = advised(noisy_logistic().simulate, 100, seed=1, params={"s": 3}, boundary=boundary, every=10)
+    assert run["N"].min() > 0
 
 
 @pytest.mark.parametrize("method", ["euler", "milstein"])

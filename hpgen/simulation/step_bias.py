@@ -36,10 +36,18 @@ def check_bias(request: Request, stepping: Stepping, skipped: int, result: Ensem
     places = extremes(batch, _MOST_POINTS)
     errors, means = errors.reshape(-1, 3, size)[places], stationary.means.reshape(-1, size)[places]
     # A variable that the noise does not reach has no error to compare with.
-    errors = np.where(errors[:, :1] > 1e-12 * abs(means[:, None]), errors, np.nan)
+    errors = np.where(errors[:, :1] <= 1e-12 * abs(means[:, None]), np.inf, errors)
+    errors[~np.isfinite(means).all(axis=1)] = np.nan
     budget = int(max(_FREE_STEPS, _SHARE * batch.size * stepping.steps) / len(places))
     trials = [
-        _Coupling(stepping, skipped, batch.at(np.array([place]), np.zeros(1, np.int64)), allowed, budget)
+        _Coupling(
+            stepping,
+            skipped,
+            batch.at(np.array([place]), np.zeros(1, np.int64)),
+            allowed,
+            result.paths,
+            budget,
+        )
         for place, allowed in zip(places, errors, strict=True)
     ]
     with np.errstate(all="ignore"):
@@ -68,6 +76,8 @@ class _Coupling:
     skipped: int
     point: Chunk
     allowed: Floats
+    """The standard errors, or NaN where lost paths have spoilt them."""
+    size: int
     budget: int
 
     def divided(self, divisor: int) -> "_Coupling":
@@ -82,7 +92,12 @@ class _Coupling:
         steps = min(whole, max(self.budget // paths, 256))
         while True:
             coarse, fine = (self._statistics(paths, steps, parts) for parts in (1, 2))
-            gaps = 2 * (coarse - fine) / self.allowed
+            finite = np.isfinite(coarse - fine).all(axis=(1, 2))
+            if finite.sum() < 0.9 * paths:
+                return None
+            coarse, fine = coarse[finite], fine[finite]
+            allowed = np.where(np.isnan(self.allowed), fine.std(axis=0) / np.sqrt(self.size), self.allowed)
+            gaps = 2 * (coarse - fine) / allowed
             bias, doubt = abs(gaps.mean(axis=0)), gaps.std(axis=0, ddof=1) / np.sqrt(paths)
             suspect = (bias > 1) & (bias > (_SURE - 1) * doubt) & np.isfinite(bias)
             if not suspect.any():
@@ -113,5 +128,7 @@ class _Coupling:
             pooled_noise=int(parts == 1),
         )
         means = own[:, :size]
-        variances = own[:, size + np.flatnonzero(left == right)] + (means - means.mean(axis=0)) ** 2
+        sound = np.isfinite(own[:, : size + len(left)]).all(axis=1)
+        centre = means[sound].sum(axis=0) / sound.sum()
+        variances = own[:, size + np.flatnonzero(left == right)] + (means - centre) ** 2
         return np.stack([means, variances, notes[:, LAST]], axis=1)

@@ -14,7 +14,7 @@ from hpgen.errors import StepWarning
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk
 from hpgen.runtime.request import Request
-from hpgen.runtime.status import HARMLESS, warn
+from hpgen.runtime.status import HARMLESS, KINDS, warn
 from hpgen.runtime.stepping import Stepping
 from hpgen.simulation.reruns import extremes, points_of, rerun, some_of, uneven, with_step
 
@@ -25,6 +25,7 @@ _MARGIN = 4
 """A step that is advised stays within the tolerance by this factor."""
 _TWIN, _TROUGH, _SMALLEST = 1e-7, 1e-6, 1e-290
 _SAMPLES, _MOST_POINTS, _LONGEST = 256, 12, 400_000
+_CROSSINGS = [KINDS.index(kind) for kind in ("negative", "absorbed", "reflected")]
 
 
 def divisors() -> Iterator[int]:
@@ -60,18 +61,23 @@ def check_step(request: Request, steps: int, status: np.ndarray, states: Floats,
     trial = _Trial(request, request.stepping(steps, 0, 1), points_of(batch, rows * orbits))
     with np.errstate(all="ignore"):
         error, variable = trial.error(states[rows, :, ::stride], every * stride, status[rows])
-        if error <= trial.tolerance:
+        overshot = trial.overshot(status[rows])
+        if error <= trial.tolerance and overshot is None:
             return False
-        divisor = next((divisor for divisor in divisors() if trial.divided(divisor).would_do()), None)
+        # An overshoot is a rare draw, which the few paths of a trial need not meet again.
+        tried = (divisor for divisor in divisors() if overshot is None or divisor > 2)
+        divisor = next((divisor for divisor in tried if trial.divided(divisor).would_do()), None)
     if divisor is None and not np.isfinite(error):
         return False  # No step keeps this orbit finite, as its status says.
-    name = request.model.variable_names[variable]
+    names = request.model.variable_names
     change = f"by {error:.0%} of its size or more" if error < 1 else "altogether"
+    reason = f"halving it changes {names[variable]} {change}"
+    if overshot is not None:
+        reason = f"a step took {names[overshot]} below 0, which the model itself never does"
     advice = step_advice(scheme.dt, divisor) if divisor else "no step ten million times as short would do"
     other = "" if trial.noisy else ", or leave out method for error control"
     warn(
-        f"dt={scheme.dt:g} is too long for {scheme.method}, as halving it changes {name} {change}: "
-        f"{advice}{other}",
+        f"dt={scheme.dt:g} is too long for {scheme.method}, as {reason}: {advice}{other}",
         StepWarning,
     )
     return True
@@ -100,9 +106,24 @@ class _Trial:
         steps, limit = min(self.stepping.steps, _LONGEST), self.tolerance / _MARGIN
         every = -(-steps // (8 * _SAMPLES))
         states, status = rerun(self.stepping, self.chunk, steps, every)
-        if self.error(states, every, status)[0] > limit:
+        if self.error(states, every, status)[0] > limit or self.overshot(status) is not None:
             return False
         return self.noisy or self._halved(self.chunk, steps, abs(self.chunk.initial)).max() <= limit
+
+    def overshot(self, status: np.ndarray) -> int | None:
+        """A density that noise took below 0, although its drift and its noise shrink in step with it."""
+        model = self.request.model
+        if not self.noisy or model.lags or model.piecewise:
+            return None
+        for row in np.flatnonzero(np.isin(status["kind"], _CROSSINGS)):
+            variable, point = int(status["variable"][row]), some_of(self.chunk, np.full(_NOISY_PATHS, row))
+            state = np.where(point.initial == 0, 1.0, point.initial)
+            state[:, variable] = 1e-100
+            tiny = Chunk(point.parameters, state, np.arange(_NOISY_PATHS))
+            after = rerun(self.stepping, tiny, 1, 1, start=status["time"][row], boundary=0)[0][:, variable, 1]
+            if self.chunk.initial[row, variable] > 0 and (abs(after) < 1e-95).all():
+                return variable
+        return None
 
     def error(self, states: Floats, every: int, status: np.ndarray) -> tuple[float, int]:
         """The largest on any stretch, and its variable."""
