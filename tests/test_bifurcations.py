@@ -370,8 +370,9 @@ def test_a_fold_at_a_kink_that_moves_with_the_parameter():
 
 
 def test_a_branch_that_ends_at_a_jump_is_a_gap():
-    (gap,) = one_variable("where(x < 2, p - x, -1)", (1, 3)).gaps
-    assert "ends at p = 2," in gap
+    ending, switch = one_variable("where(x < 2, p - x, -1)", (1, 3)).gaps
+    assert "ends at p = 2," in ending
+    assert "at a switch, where points of rest were not followed" in switch
 
 
 def test_a_normal_form_behind_a_guard():

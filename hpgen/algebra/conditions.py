@@ -84,7 +84,7 @@ def _without_known_factors(condition: Condition, signs: Signs) -> list[Condition
         factor, count = pending.pop(0)
         if (sign := signs(factor)) in (POSITIVE, NEGATIVE):
             direction *= sum(sign) ** abs(count)
-        elif (simpler := _same_sign(factor, signs)) is not None:
+        elif (simpler := same_sign(factor, signs)) is not None:
             inner = factors(simpler)
             direction *= sp.sign(inner.number) ** abs(count)
             pending += [(part, own * count) for part, own in inner.powers]
@@ -102,7 +102,7 @@ def _without_known_factors(condition: Condition, signs: Signs) -> list[Condition
     return [*([] if odd == 1 else [Condition(odd)]), *even]
 
 
-def _same_sign(factor: sp.Expr, signs: Signs) -> sp.Expr | None:
+def same_sign(factor: sp.Expr, signs: Signs) -> sp.Expr | None:
     """log u has the sign of u - 1, b^u - 1 that of u (b - 1), and sqrt(D) - p that of D - p^2 if p > 0."""
     if logarithm_base(factor):
         return factor.args[0] - 1

@@ -244,7 +244,7 @@ class AlongParameter:
         with flint.ctx.workprec(PRECISION):
             for place in [self.place] if self.place.subject else faces(self.context.setting):
                 points, edge = exact_model.equilibria(place) if place.implicit else ([Valuation(exact)], 1.0)
-                if not edge:
+                if not edge or place.may_slide:
                     return None
                 for valuation in points:
                     roots = np.array(list(map(complex, exact_model.eigenvalues(place, valuation))))

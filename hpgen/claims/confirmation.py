@@ -116,6 +116,8 @@ class ExactModel:
 
     def eigenvalues(self, place: Place, valuation: Valuation) -> list[complex]:
         """In high precision; empty where there is no Jacobian. With lags, the dominant ones are refined."""
+        if valuation.holds(place.sliding) is not False:
+            return []
         try:
             balls = [[list(map(valuation, row)) for row in rows] for rows in place.lag_jacobians]
         except Untestable:

@@ -10,6 +10,7 @@ import sympy as sp
 
 from hpgen.derive.derivation import Derivation
 from hpgen.equilibria.fields import Field
+from hpgen.equilibria.finding import resting_on_switches
 from hpgen.equilibria.fluctuations import Fluctuations
 from hpgen.equilibria.multistart import converged
 from hpgen.equilibria.search_box import SearchBox
@@ -20,6 +21,7 @@ from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.scheduler import Resources
 
 _NEWTON_ROUNDS = 40
+_ROWS_ON_SWITCHES = 6
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Context:
         self.spec, self.setting, self.model = derivation._spec, derivation._setting, kernels.description
         self.defaults = {entry.name: entry.default for entry in self.model.parameters}
         self._equilibria: dict[tuple[tuple[bool, ...], int, int, bytes], FoundEquilibria] = {}
+        self._resting: dict[tuple[tuple[bool, ...], bytes], list[Floats]] = {}
 
     @cached_property
     def field(self) -> Field:
@@ -57,6 +60,29 @@ class Context:
             with np.errstate(all="ignore"):
                 self._equilibria[key] = self._found(np.array(face), values, starts if any(face) else 1)
         return self._equilibria[key]
+
+    def with_sliding(
+        self, found: FoundEquilibria, face: tuple[bool, ...], values: Floats, leading: bool
+    ) -> FoundEquilibria:
+        """And those on a switch, at a few rows, since each takes a proof: the `leading` ones, or a spread."""
+        count = min(len(values), _ROWS_ON_SWITCHES)
+        chosen = range(count) if leading else np.linspace(0, len(values) - 1, count).astype(int)
+        items = list(zip(found.rows, found.states, found.errors, strict=True))
+        for row in chosen:
+            known = found.states[found.rows == row]
+            for state in self._on_switches(face, values[row]):
+                items += [(row, state, 0.0)] * (not np.isclose(known, state, 1e-9, 0).all(axis=1).any())
+        items.sort(key=lambda item: item[0])
+        return FoundEquilibria(*map(np.array, zip(*items, strict=True))) if items else found
+
+    def _on_switches(self, face: tuple[bool, ...], row: Floats) -> list[Floats]:
+        if (key := (face, row.tobytes())) not in self._resting:
+            params, self._resting[key] = dict(zip(self.defaults, row.tolist(), strict=True)), []
+            with suppress(InputError):
+                field, search = Field(self.kernels, params), self.search_box(params)
+                if found := resting_on_switches(lambda: self.spec, field, search, np.array([face])):
+                    self._resting[key] = found[0]
+        return self._resting[key]
 
     def _found(self, face: np.ndarray, values: Floats, starts: int) -> FoundEquilibria:
         search, random = self.search_box(self.defaults), np.random.default_rng(0)

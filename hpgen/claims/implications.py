@@ -141,6 +141,7 @@ def _goal(place: Place, statement: Statement) -> Formula:
 
 def _slope(place: Place, value: sp.Expr, parameter: sp.Symbol) -> sp.Expr:
     """As the equilibrium moves with the parameter: the implicit function theorem, by Cramer's rule."""
+    place.require_smooth()
     free = [(k, x) for k, x in enumerate(place.coordinates) if place.implicit and x != 0]
     if len(free) > _MOST_FOR_SLOPES:
         raise Untestable(f"the slope of an equilibrium of over {_MOST_FOR_SLOPES} variables is too long")

@@ -14,10 +14,12 @@ from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.rewriting import substitute
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons, resolved
-from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Subject, both, entry
+from hpgen.derive.sliding import Slide, slides
+from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Junction, Subject, both, entry
 from hpgen.spec.record import TIME
 
 ZERO = sp.S.Zero
+_ON_A_SWITCH = "that point lies on a switch of the model, where there is no Jacobian"
 
 
 class Untestable(Exception):
@@ -82,6 +84,7 @@ class Place:
         return value.xreplace(self._quantities(held)) if held else value
 
     def _quantities(self, wanted: set[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:
+        self.require_smooth()
         rows = self.jacobian
         known = {entry(i, j): value for i, row in enumerate(rows) for j, value in enumerate(row)}
         for symbol, order in ((TRACE, 1), (DETERMINANT, len(rows))):
@@ -107,11 +110,11 @@ class Place:
             ]
         except Untestable:
             raise Untestable("the model has no Jacobian at that point") from None
-        if any(
+        if any(all(is_zero(self.at(gap)) for gap in slide.gaps) for slide in self._slides or ()) or any(
             is_zero(self.at(gap.xreplace(setting.steady)))
             for gap, _ in comparisons(equations, [*spec.state, *setting.steady])
         ):
-            raise Untestable("that point lies on a switch of the model, where there is no Jacobian")
+            raise Untestable(_ON_A_SWITCH)
         if self.subject and any(item.has(TIME) for rows in found for row in rows for item in row):
             raise Untestable("the Jacobian there depends on time")
         return list(found)
@@ -124,7 +127,53 @@ class Place:
     def is_equilibrium(self) -> Formula:
         words = "the change of {}" if self.spec.discrete else "d{}/dt"
         pairs = zip(self.spec.state, self.residuals, strict=True)
-        return both(*(Compare(value, "==", ZERO, (words.format(x), "")) for x, value in pairs if value != 0))
+        still = both(*(Compare(value, "==", ZERO, (words.format(x), "")) for x, value in pairs if value != 0))
+        return Junction(False, (still, *self.sliding.parts)) if self.may_slide and still.parts else still
+
+    @cached_property
+    def _slides(self) -> list[Slide] | None:
+        return slides(self.setting, self.absent) if self.subject else []
+
+    @cached_property
+    def sliding(self) -> Junction:
+        """That it rests on a switch, at a zero of a blend of the branches."""
+        if self._slides is None:
+            return Junction(False, (self._open_question(0),))
+        ways = (self._resting(slide, k) for k, slide in enumerate(self._slides))
+        return Junction(False, tuple(way for way in ways if way is not None))
+
+    @property
+    def may_slide(self) -> bool:
+        return bool(self.sliding.parts)
+
+    def require_smooth(self) -> None:
+        if self.implicit and self.may_slide:
+            raise Untestable("such an equilibrium may lie on a switch of the model, where it has no slopes")
+
+    def _open_question(self, number: int) -> Compare:
+        """Its symbol has no value, so it is neither proved nor refuted."""
+        return Compare(sp.Symbol(f"blend({number} at {self.coordinates})"), "==", ZERO, ("the blend", ""))
+
+    def _resting(self, slide: Slide, number: int) -> Formula | None:
+        """None if the signs rule it out. Two vectors blend to 0 if they are parallel and opposed."""
+        sides = [item for item in slide.regions if not item.expression.has(*slide.weights)]
+        try:
+            needs = [Condition(self.at(item.expression), item.relation) for item in sides]
+            needs += [Condition(self.at(gap), "==") for gap in slide.gaps]
+            if any(item.verdict(self.setting.signs) is False for item in needs):
+                return None
+            blends = list(map(self.at, slide.residuals))
+        except Untestable:
+            return self._open_question(number)
+        needs += [Condition(blend, "==") for blend in blends if not blend.has(*slide.weights)]
+        separate = not slide.doubt and all(sum(map(blend.has, slide.weights)) < 2 for blend in blends)
+        for weight in slide.weights if separate else ():
+            ends = [[b.xreplace({weight: end}) for end in (ZERO, sp.S.One)] for b in blends if b.has(weight)]
+            needs += [Condition(-low * high, ">=") for low, high in ends]
+            needs += [Condition(a * d - b * c, "==") for (a, b), (c, d) in combinations(ends, 2)]
+        if any(item.verdict(self.setting.signs) is False for item in needs):
+            return None
+        return both(*map(formula_of, needs), *[self._open_question(number)] * (not separate))
 
     @property
     def inside(self) -> Formula:

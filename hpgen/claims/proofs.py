@@ -25,6 +25,8 @@ _LARGEST_BLOCK = 4
 
 def criteria(place: Place) -> list[tuple[sp.Expr, int]] | None:
     """All are positive exactly where the point is stable. Each comes with the size of its block."""
+    if place.may_slide:
+        return None
     first, *later = place.lag_jacobians
     entries = [item for rows in place.lag_jacobians for row in rows for item in row]
     blocks = diagonal_blocks(place.lag_jacobians)
@@ -130,6 +132,7 @@ class _Prover:
         ):
             yield negated(self._formula(provisos))
         yield from (self._formula(end.special) for end in face.dead_ends if end.special)
+        yield from (both(self.place.in_domain, way) for way in self.place.sliding.parts)
 
     def by_the_derivation(self) -> bool:
         face, item = derived_face(self.context, self.place), self.item

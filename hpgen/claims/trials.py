@@ -76,6 +76,8 @@ class Trials:
         margins = self._margins(columns, rows)
         if place.implicit:
             found = context.equilibria(place.face, values, _THOROUGH_STARTS if thorough else _STARTS)
+            if place.may_slide:
+                found = context.with_sliding(found, place.face, values, thorough)
             at_equilibria = self._margins(columns, rows[found.rows])
             for x, column in zip(self.spec.state, found.states.T, strict=True):
                 at_equilibria.known[x] = column, abs(column) * (found.errors + 1e-15)
@@ -91,7 +93,12 @@ class Trials:
                 )
         else:
             states = np.array([margins.estimate(value)[0] for value in place.coordinates]).T.copy()
-        margins.known |= self._quantities(states, values)
+        quantities = self._quantities(states, values)
+        if quantities and place.may_slide:
+            # On a switch, the Jacobian of one branch says nothing.
+            smooth = np.where(margins(place.sliding) < 0, 1, np.nan)
+            quantities = {symbol: (value * smooth, error) for symbol, (value, error) in quantities.items()}
+        margins.known |= quantities
         return Cases(rows, values, states, margins)
 
     def _quantities(self, states: Floats, values: Floats) -> dict[sp.Expr, Estimate]:

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
     from hpgen.spec.record import Spec
 
 _LONGEST_PERIOD = 64
+_SWITCH = (
+    "the flow may jump at a switch, where points of rest were not followed and eigenvalues do not decide "
+    "stability: equilibria covers these"
+)
 
 
 def checked_field(kernels: Kernels, axes: Sequence[Axis], params: Values | None) -> Field:
@@ -91,6 +95,15 @@ def gaps_of(found: Exploration) -> list[str]:
     return gaps
 
 
+def gaps_on_switches(kernels: Kernels, spec: Callable[[], "Spec"]) -> list[str]:
+    if kernels.description.discrete or not kernels.description.piecewise:
+        return []
+    from hpgen.derive.equilibria import Setting
+    from hpgen.derive.sliding import may_slide
+
+    return [_SWITCH] * may_slide(Setting(spec()))
+
+
 def bifurcations(
     kernels: Kernels,
     spec: Callable[[], "Spec"],
@@ -120,6 +133,7 @@ def bifurcations(
                 ):
                     points.append(point)
             branches.append(_branch(item))
+    gaps = [gap for n in periods for gap in gaps_of(explored(n))]
     return Bifurcations(
         model,
         axis.name,
@@ -127,7 +141,7 @@ def bifurcations(
         tuple(branches),
         tuple(sorted(points, key=lambda point: (float(f"{point.value:.10g}"), point.branch))),
         {name: value for name, value in field.params.items() if name != axis.name},
-        tuple(dict.fromkeys(gap for n in periods for gap in gaps_of(explored(n)))),
+        tuple(dict.fromkeys([*gaps, *gaps_on_switches(kernels, spec)])),
     )
 
 

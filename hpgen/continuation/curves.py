@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpgen.continuation.axes import Axis
-from hpgen.continuation.branches import checked_field, checked_periods, explorer, gaps_of
+from hpgen.continuation.branches import checked_field, checked_periods, explorer, gaps_of, gaps_on_switches
 from hpgen.continuation.critical import Critical
 from hpgen.continuation.crossings import Crossing, margins
 from hpgen.continuation.cycles import Cycles
@@ -74,7 +74,7 @@ def bifurcation_curves(
         {axis.name: (axis.low, axis.high) for axis in axes},
         tuple(sorted(curves, key=lambda curve: (curve.period, len(curve.present), curve.kind))),
         {name: value for name, value in field.params.items() if all(name != axis.name for axis in axes)},
-        tuple(dict.fromkeys(search.gaps)),
+        tuple(dict.fromkeys([*search.gaps, *gaps_on_switches(kernels, spec)])),
     )
 
 

@@ -155,7 +155,8 @@ class Derivation:
         -------
         tuple of Face
             The faces, starting with those that have the fewest species present. If more than ten variables
-            can vanish, only the interior and the emptiest faces are listed.
+            can vanish, only the interior and the emptiest faces are listed. Points where a flow rests on a
+            switch though no branch is 0 are left out, so a face that is "empty" may hold one.
 
         Examples
         --------
@@ -173,6 +174,7 @@ class Derivation:
         -------
         tuple of SymbolicEquilibrium
             Those of all `faces`, in the same order. For numbers at given parameters, use `Model.equilibria`.
+            Only that call finds the points where a flow rests on a switch though no branch is 0.
 
         Examples
         --------

@@ -19,6 +19,7 @@ from hpgen.derive.fluctuations import fluctuations
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Names
 from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
+from hpgen.derive.sliding import slides
 from hpgen.derive.stability import Notation, Stability, enlarged, is_crowded, named_entries, overall
 from hpgen.derive.system import System, vanishing
 from hpgen.spec.record import TIME
@@ -138,7 +139,7 @@ class Survey:
         with limited(2 * STEP_WORK, STEP_SECONDS) as allowance:
             try:
                 linear = Linearisation(solver, solution)
-                if linear.on_switch():
+                if linear.on_switch() or self._is_a_switch(solver.absent):
                     return noted("It lies on a switch of the model, where there is no Jacobian.")
                 names = Names(self.notation.letters.copy())
                 matrices: Sequence[Rows] = linear.jacobians()
@@ -167,6 +168,10 @@ class Survey:
                 )
             finally:
                 self.work_left -= allowance.spent
+
+    def _is_a_switch(self, absent: frozenset[sp.Symbol]) -> bool:
+        """Whether the flow jumps all over this face, as where(x > 0, h, 0) makes it at x = 0."""
+        return any(all(gap == 0 for gap in slide.gaps) for slide in slides(self.setting, absent) or ())
 
     def _with_jacobians(
         self, record: SymbolicEquilibrium, matrices: Sequence[Rows], linear: Linearisation, names: Names

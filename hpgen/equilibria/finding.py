@@ -8,7 +8,7 @@ import numpy as np
 from hpgen.equilibria.fields import Field, single_parameters
 from hpgen.equilibria.multistart import multistart
 from hpgen.equilibria.search_box import SearchBox
-from hpgen.equilibria.stability import spectrum
+from hpgen.equilibria.stability import Spectrum, spectrum
 from hpgen.results.equilibria import Equilibria, Equilibrium, Region
 from hpgen.runtime.arguments import Values
 from hpgen.runtime.kernels import Kernels
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 Undecided = list[tuple[np.ndarray, str]]
 _FAR = 1e3
+_MOST_QUICK_FACES = 64
 
 
 def find_equilibria(
@@ -33,15 +34,19 @@ def find_equilibria(
         from hpgen.equilibria.proof import Proof
 
         proof = Proof(spec(), field, search)
-        states, undecided = proof.states, proof.undecided
+        states, undecided, sliding = proof.states, proof.undecided, proof.sliding
         if undecided:
             states += [
                 s for s in multistart(field, search) if _is_new(s, states, search) and _lies_in(s, undecided)
             ]
         corners, undecided = without_far_doubts(search, states, undecided)
     else:
-        states, corners = list(multistart(field, search)), search.corners
-        undecided = [(corners, "no proof was asked for")]
+        states, corners, reason = list(multistart(field, search)), search.corners, "no proof was asked for"
+        if (on_switches := resting_on_switches(spec, field, search)) is None:
+            reason += ", and points of rest on a switch were not sought"
+        resting, sliding = on_switches or ([], {})
+        states = resting + [state for state in states if not any(is_same(state, s) for s in resting)]
+        undecided = [(corners, reason)]
 
     def by_name(array: np.ndarray) -> dict[str, Any]:
         return dict(zip(model.variable_names, array.tolist(), strict=True))
@@ -51,12 +56,33 @@ def find_equilibria(
 
     found = []
     for state in sorted(states, key=lambda state: _position(state, search)):
-        linear = spectrum(field, state)
-        found.append(
-            Equilibrium(by_name(state), linear.eigenvalues, linear.stable, linear.kind, linear.shape, values)
-        )
+        linear = sliding.get(state.tobytes()) or spectrum(field, state)
+        stability = linear.eigenvalues, linear.stable, linear.kind, linear.shape
+        found.append(Equilibrium(by_name(state), *stability, values, linear.switch))
     regions = {(corner.tobytes(), reason): Region(bounds(corner), reason) for corner, reason in undecided}
     return Equilibria(model, values, tuple(found), bounds(corners), tuple(regions.values()))
+
+
+def resting_on_switches(
+    spec: Callable[[], "Spec"], field: Field, search: SearchBox, faces: np.ndarray | None = None
+) -> tuple[list[np.ndarray], dict[bytes, Spectrum]] | None:
+    """The equilibria that Newton's method cannot reach, and their spectra; None if faces are too many."""
+    if field.model.discrete or not field.model.piecewise:
+        return [], {}
+    from hpgen.derive.equilibria import Setting
+    from hpgen.derive.sliding import has_a_where
+    from hpgen.equilibria.proof import Proof
+
+    if not has_a_where(Setting(spec())):
+        return [], {}
+    if faces is None and 2 ** int(search.vanishing.sum()) > _MOST_QUICK_FACES:
+        return None
+    proof = Proof(spec(), field, search, faces, smooth=False)
+    return proof.states, proof.sliding
+
+
+def is_same(state: np.ndarray, other: np.ndarray) -> bool:
+    return np.allclose(state, other, rtol=1e-9, atol=0)
 
 
 def _position(state: np.ndarray, search: SearchBox) -> tuple[Any, ...]:

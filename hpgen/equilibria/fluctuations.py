@@ -1,6 +1,6 @@
 """`covariance`, `spectral_density` and `variances`: from their arguments to their records."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from hpgen.algebra.taylor import Line, Series, derivatives
 from hpgen.equilibria.fields import Field, single_parameters
+from hpgen.equilibria.finding import is_same, resting_on_switches
 from hpgen.equilibria.jets import Jets
 from hpgen.equilibria.linear_noise import LinearNoise
 from hpgen.equilibria.multistart import multistart, nearby
@@ -80,7 +81,7 @@ class Fluctuations:
             raise InputError(f"{entry.name} is swept, so it cannot be set too: keep one")
         size, base = len(self.model.variables), self._params(place, params)
         covariance, states = np.full((len(grid), size, size), np.nan), np.full((len(grid), size), np.nan)
-        given = None if place is None else self._state(place)
+        given, on_switch = None if place is None else self._state(place), False
         # Outward from the value at which the equilibrium was given, so that each step is a short one.
         for k in np.argsort(abs(grid - base[entry.name]), kind="stable"):
             field, done = self._field(base | {entry.name: grid[k]}), np.flatnonzero(np.isfinite(states[:, 0]))
@@ -90,12 +91,12 @@ class Fluctuations:
                 steady = self._only_stable(field)
             if steady is not None:
                 states[k] = steady.state
-                if steady.linear.stable:
+                on_switch |= bool(steady.linear.switch)
+                if steady.linear.stable and not steady.linear.switch:
                     covariance[k] = self._system(steady).covariance(steady.linear.eigenvalues)
         if missing := np.isnan(covariance[:, 0, 0]).sum():
-            warn(
-                f"there is no stable equilibrium at {missing} of {len(grid)} values, whose variances are NaN"
-            )
+            lacking = "stable equilibrium" + " off the model's switches" * on_switch
+            warn(f"there is no {lacking} at {missing} of {len(grid)} values, whose variances are NaN")
         others = {name: value for name, value in base.items() if name != entry.name}
         by_name = dict(zip(self.model.variable_names, states.T, strict=True))
         return Variances(self.model, entry.name, grid, covariance, by_name, others)
@@ -119,15 +120,24 @@ class Fluctuations:
     def _near(self, field: Field, state: Floats) -> _SteadyState | None:
         exact = not field.residual(state[None]).any()
         found = state if exact else nearby(field, SearchBox.of(self.model, field.params, None), state)
-        return None if found is None else _SteadyState(field, found, spectrum(field, found))
+        return min(
+            self._steady_states(field, [] if found is None else [found]),
+            key=lambda steady: (abs(steady.state - state) / (abs(steady.state) + abs(state) + 1e-300)).sum(),
+            default=None,
+        )
+
+    def _steady_states(self, field: Field, roots: Iterable[Floats]) -> list[_SteadyState]:
+        """These, and those that lie on a switch."""
+        search = SearchBox.of(self.model, field.params, None)
+        resting, sliding = resting_on_switches(lambda: self.jets.spec, field, search) or ([], {})
+        others = (root for root in roots if not any(is_same(root, state) for state in resting))
+        return [_SteadyState(field, state, sliding[state.tobytes()]) for state in resting] + [
+            _SteadyState(field, root, spectrum(field, root)) for root in others
+        ]
 
     def _only_stable(self, field: Field) -> _SteadyState | None:
-        states = multistart(field, SearchBox.of(self.model, field.params, None))
-        stable = [
-            steady
-            for state in states
-            if (steady := _SteadyState(field, state, spectrum(field, state))).linear.stable
-        ]
+        roots = multistart(field, SearchBox.of(self.model, field.params, None))
+        stable = [steady for steady in self._steady_states(field, roots) if steady.linear.stable]
         if len(stable) > 1:
             raise InputError(
                 f"several equilibria are stable ({'; '.join(map(str, stable))}): say which is meant"
@@ -141,12 +151,14 @@ class Fluctuations:
                 raise InputError(
                     "no equilibrium is stable at these parameters, so none has a stationary covariance"
                 )
-            return steady
-        state = self._state(place)
-        if isinstance(place, Equilibrium) and place.params == field.params:
-            steady = _SteadyState(field, state, spectrum(field, state))
-        elif (steady := self._near(field, state)) is None:
+        elif isinstance(place, Equilibrium) and place.params == field.params and not place.switch:
+            steady = _SteadyState(field, self._state(place), spectrum(field, self._state(place)))
+        elif (steady := self._near(field, self._state(place))) is None:
             raise InputError("there is no equilibrium near that state: pass one of equilibria()")
+        if steady.linear.switch:
+            raise InputError(
+                f"the equilibrium at {steady} lies on a switch, where there is no linear theory: use ensemble"
+            )
         if steady.linear.kind == "singular":
             raise InputError(
                 f"the model has no Jacobian at {steady}, so it has no linear theory: use ensemble"

@@ -9,15 +9,18 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.balls import PRECISION, Ball, exact
-from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.calculus import derivative, jacobian
 from hpgen.algebra.conditions import Condition
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.probe import generic
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.faces import NoValue
 from hpgen.equilibria.contraction import Boxes
 from hpgen.equilibria.fields import Field
 from hpgen.equilibria.isolation import Box, Root, is_inside, isolate, krawczyk, values_at
 from hpgen.equilibria.search_box import SearchBox
+from hpgen.equilibria.sliding import sliding_spectrum
+from hpgen.equilibria.stability import Spectrum
 from hpgen.equilibria.subdivision import hull, merged, subdivide
 from hpgen.equilibria.subsystems import Subsystem, Subsystems
 from hpgen.spec.record import Spec
@@ -30,36 +33,63 @@ _NO_LIMIT = "the model has a value here only as a limit, which the proof could n
 _BUDGET = "the subdivision reached its limit, which a smaller box may avoid"
 _MULTIPLE = "an equilibrium here is degenerate, so others may lie beside it"
 _EDGE = "a solution lies too near the edge of the domain, or of a branch, to place it"
+_SWITCHES = "the flow may rest on a switch here, and its branches are too many or have no limit"
 
 
 class Proof:
     """`states` are the equilibria, and `undecided` the boxes that may hold others, each with its reason."""
 
-    def __init__(self, spec: Spec, field: Field, search: SearchBox, faces: np.ndarray | None = None) -> None:
-        """`faces` has a row for each face to search, which says who is present; all of them by default."""
+    def __init__(
+        self,
+        spec: Spec,
+        field: Field,
+        search: SearchBox,
+        faces: np.ndarray | None = None,
+        smooth: bool = True,
+    ) -> None:
+        """`faces` has a row for each face to search, which says who is present; all of them by default.
+
+        Without `smooth`, only the switches are searched.
+        """
         self.spec, self.field, self.search = spec, field, search
         self.subsystems = Subsystems(spec, field.params)
         self.states: list[np.ndarray] = []
         self.enclosures: list[dict[sp.Symbol, Ball]] = []
+        self.sliding: dict[bytes, Spectrum] = {}
+        """Of the states that lie on a switch across which the flow jumps."""
         self.undecided: list[tuple[np.ndarray, str]] = []
-        self._roots: dict[tuple[sp.Symbol, ...], list[Box]] = {}
+        self._roots: dict[bytes, list[tuple[Box, np.ndarray]]] = {}
         self._boxes_left = _BOXES_IN_ALL
         faces, all_of_them = search.faces() if faces is None else (faces, True)
         if not all_of_them:
             self.undecided.append((search.corners, "there are too many faces to search them all"))
         for present in faces:
-            self._face(present)
+            if smooth:
+                self._face(present)
+            self._search(self.subsystems.on_switches(self._absent(present)), present, _SWITCHES)
+        # A region that is one point, and is listed, holds no other.
+        self.undecided = [
+            (box, reason)
+            for box, reason in self.undecided
+            if not any((box == state).all() for state in self.states)
+        ]
+
+    def _absent(self, present: np.ndarray) -> frozenset[sp.Symbol]:
+        return frozenset(np.array(self.spec.state, object)[~present])
 
     def _face(self, present: np.ndarray) -> None:
-        box = self.search.corners[:, present]
         try:
-            systems = self.subsystems.of_face(frozenset(np.array(self.spec.state, object)[~present]))
+            systems = self.subsystems.of_face(self._absent(present))
         except (NoValue, ZeroDivisionError):
             if np.isfinite(self.field.rhs(present * np.array([list(map(generic, self.spec.state))]))).all():
-                self._leave(present, box[None], _NO_LIMIT)
+                self._leave(present, self.search.corners[:, present][None], _NO_LIMIT)
             return
+        self._search(systems, present, _TOO_LARGE)
+
+    def _search(self, systems: list[Subsystem] | None, present: np.ndarray, excuse: str) -> None:
+        box = self.search.corners[:, present]
         if systems is None:
-            self._leave(present, box[None], _TOO_LARGE)
+            self._leave(present, box[None], excuse)
         for system in systems or ():
             if not system.unknowns:
                 with flint.ctx.workprec(PRECISION):
@@ -67,7 +97,8 @@ class Proof:
             elif not system.equations:
                 self._leave(present, box[None], _CONTINUUM)
             else:
-                self._solve(system, present, box)
+                weights = np.tile([[0.0], [1.0]], len(system.unknowns) - present.sum())
+                self._solve(system, present, np.c_[box, weights])
 
     def _solve(self, system: Subsystem, present: np.ndarray, box: np.ndarray) -> None:
         with flint.ctx.workprec(PRECISION):
@@ -78,7 +109,7 @@ class Proof:
             clusters, left = subdivide(system, box, self.search.floor, max(budget, 200))
         self._boxes_left -= budget * bool(len(left))
         if not independent:
-            self._leave(present, np.concatenate([clusters, left]), _CONTINUUM)
+            self._leave(present, np.concatenate([clusters, left]), _doubt(system) or _CONTINUUM)
             return
         self._leave(present, left, _BUDGET)
         with flint.ctx.workprec(PRECISION):
@@ -96,9 +127,8 @@ class Proof:
                     self._degenerate(system, present, stuck)
 
     def _positive(self, system: Subsystem, box: Box) -> dict[sp.Symbol, flint.arb]:
-        return {
-            x: ball for x, ball in zip(system.unknowns, box, strict=True) if self.spec.domains[x] != "real"
-        }
+        pairs = zip(system.unknowns, box, strict=True)
+        return {x: ball for x, ball in pairs if self.spec.domains.get(x, "real") != "real"}
 
     def _is_on_this_face(self, system: Subsystem, present: np.ndarray, root: Root) -> bool:
         densities = self._positive(system, root.enclosure)
@@ -121,7 +151,7 @@ class Proof:
                 self._accept(system, present, around)
 
     def _accept(self, system: Subsystem, present: np.ndarray, root: Box) -> None:
-        values, known = values_at(system, root), self._roots.setdefault(system.unknowns, [])
+        values, known = values_at(system, root), self._roots.setdefault(present.tobytes(), [])
         if not all(values(equation).contains(0) for equation in system.equations):
             return
         regions, defined = (
@@ -129,23 +159,41 @@ class Proof:
         )
         if False in regions or False in defined:
             return
-        if None in regions or None in defined:
-            self._leave(present, _corners([root]), _EDGE)
-        if None in defined or any(all(map(flint.arb.overlaps, root, other)) for other in known):
+        if _doubt(system) or None in regions or None in defined:
+            self._leave(present, _corners([root]), _doubt(system) or _EDGE)
+        # Near a further switch, the blend may be of the wrong branches.
+        unplaced = system.slide and any(
+            holds is None and item.relation == ">"
+            for item, holds in zip(system.regions, regions, strict=True)
+        )
+        if _doubt(system) or None in defined or unplaced:
             return
-        known.append(root)
-        state = np.zeros(len(present))
-        state[present] = [0.0 if ball.contains(0) else float(ball.mid()) for ball in root]
-        if self.search.holds(state):
-            self.states.append(state)
-            self.enclosures.append(dict(zip(system.unknowns, root, strict=True)))
+        point = root[: present.sum()]
+        state = next((state for other, state in known if all(map(flint.arb.overlaps, point, other))), None)
+        if state is None:
+            state = np.zeros(len(present))
+            state[present] = [0.0 if ball.contains(0) else float(ball.mid()) for ball in point]
+            known.append((point, state))
+            if self.search.holds(state):
+                self.states.append(state)
+                self.enclosures.append(dict(zip(system.unknowns, point, strict=False)))
+        if system.slide:
+            setting, absent = self.subsystems.setting, self._absent(present)
+            with np.errstate(all="ignore"):
+                self.sliding[state.tobytes()] = sliding_spectrum(
+                    setting, system.slide, absent, values, self.field.lags
+                )
 
     def _leave(self, present: np.ndarray, boxes: Boxes, reason: str) -> None:
-        groups = merged(boxes, 1e-3)
+        groups = merged(boxes[:, :, : present.sum()], 1e-3)
         for box in groups if len(groups) <= _MOST_REGIONS else [hull(groups)]:
             corners = np.zeros_like(self.search.corners)
             corners[:, present] = np.clip(box, *self.search.corners[:, present])
             self.undecided.append((corners, reason))
+
+
+def _doubt(system: Subsystem) -> str:
+    return system.slide.doubt if system.slide else ""
 
 
 def _corners(boxes: Sequence[Box]) -> Boxes:
@@ -201,12 +249,22 @@ def _exact_root(system: Subsystem, root: Box) -> dict[sp.Symbol, sp.Expr] | None
     return point if all(is_zero(equation.xreplace(point)) for equation in system.square) else None
 
 
+def _pinned(system: Subsystem) -> dict[sp.Symbol, sp.Expr]:
+    """The unknowns that a linear equation of their own fixes, which are exact even if the others are not."""
+    return {
+        x: -equation.xreplace({x: sp.S.Zero}) / slope
+        for equation in system.equations
+        for x in system.unknowns
+        if symbols_of(equation) == {x} and (slope := derivative(equation, x)).is_Rational and slope
+    }
+
+
 def _holds(system: Subsystem, condition: Condition, root: Box) -> bool | None:
     value = values_at(system, root)(condition.expression)
     if value.is_finite() and not value.contains(0):
         return condition.relation == "!=" or bool(value > 0)
-    point = _exact_root(system, root)
-    if point is not None and is_zero(condition.expression.xreplace(point)):
+    point = _exact_root(system, root) or _pinned(system)
+    if is_zero(condition.expression.xreplace(point)):
         # Where a denominator is 0, the model may still have a limit.
         return (
             None if condition in system.defined and condition.relation == "!=" else condition.relation == ">="

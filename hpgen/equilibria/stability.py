@@ -9,10 +9,10 @@ from hpgen.equilibria.fields import Field
 from hpgen.errors import InputError
 from hpgen.runtime.arguments import Floats
 
-_NUDGE = 1e-9
-_JUST_ABOVE_ZERO = 1e-100
-_JUMP = 1e-3
-_ROUNDING = 1e-13
+_NEAR, _FAR = (1e-9, 1e-100), (1e-5, 1e-50)
+"""A relative step, and the size that stands for a step from 0."""
+_JUMP = 1e-6
+ROUNDING = 1e-13
 _LARGEST_STATE = 3000
 
 
@@ -24,15 +24,20 @@ class Spectrum:
     shape: str
     matrices: Floats
     """The Jacobians by the present state and by the state each lag ago."""
+    switch: str = ""
+
+
+SINGULAR = Spectrum(np.empty(0, complex), None, "singular", "", np.empty(0))
 
 
 def spectrum(field: Field, state: Floats) -> Spectrum:
     with np.errstate(all="ignore"):
         found = _linearisation(field, state)
-    if found is None:
-        return Spectrum(np.empty(0, complex), None, "singular", "", np.empty(0))
-    matrices, doubt = found
-    discrete, lags = field.model.discrete, np.r_[0, field.lags]
+    return SINGULAR if found is None else classified(*found, np.r_[0, field.lags], field.model.discrete)
+
+
+def classified(matrices: Floats, doubt: Floats, lags: Floats, discrete: bool) -> Spectrum:
+    """`doubt` is each entry's likely error."""
     values = eigenvalues(matrices, lags, discrete)
     endless = not discrete and matrices[lags > 0].any()
     if endless:
@@ -41,10 +46,10 @@ def spectrum(field: Field, state: Floats) -> Spectrum:
     else:
         # How far the entries' rounding errors can move each eigenvalue, which is far where two are equal.
         signs = np.random.default_rng(0).choice([-1, 1], (4, *matrices.shape))
-        signs[0], signs[1] = 1, np.eye(len(state))
+        signs[0], signs[1] = 1, np.eye(matrices.shape[1])
         moved = [eigenvalues(matrices + doubt * pattern, lags, discrete) for pattern in signs]
         tolerance = np.max([abs(values[:, None] - other).min(axis=1) for other in moved], axis=0)
-        tolerance += _ROUNDING * abs(values)
+        tolerance += ROUNDING * abs(values)
     margins = abs(values) - 1 if discrete else values.real
     growing, neutral = margins > tolerance, abs(margins) <= tolerance
     shape = "focus" if abs(values[0].imag) > tolerance[0] else "node"
@@ -101,24 +106,39 @@ def enlarged(matrices: Floats, lags: np.ndarray, used: np.ndarray | None = None)
 
 
 def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
-    """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit."""
-    size, real = len(state), np.array([variable.domain == "real" for variable in field.model.variables])
+    """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit.
+
+    A smooth change shrinks with the step that causes it, and a jump does not, whatever the units.
+    """
     own = field.linearised(state[None])[0]
     if not np.isfinite(own).all():
         return None
+
+    def by_parameters(step: float) -> Floats:
+        varied = field.values * (1 + step * np.eye(len(field.values)))
+        return abs(field.linearised(np.tile(state, (len(varied), 1)), varied) - own)
+
+    near, far = by_parameters(_NEAR[0]), by_parameters(_FAR[0])
+    terms = abs(own) + np.where(near < 0.1 * far, near, 0).sum(axis=0) / _NEAR[0]
+    (spread, moved), (far_spread, far_moved) = _changes(field, state, *_NEAR), _changes(field, state, *_FAR)
+    # The size of each equation's terms, beside which a change may be mere rounding.
+    sizes = terms.sum(axis=0) @ abs(state) + field.model.discrete * abs(state)
+    entries = terms + np.where(state == 0, 0, sizes[:, None] / abs(state))
+    kinks = (spread > 0.1 * far_spread) & (spread > _JUMP * entries)
+    jumps = (moved > 0.1 * far_moved) & (moved > _JUMP * sizes)
+    if kinks.any() or (field.model.piecewise and jumps.any()):
+        return None
+    return own, ROUNDING * (terms + spread / _NEAR[0] * (own != 0) * len(state))
+
+
+def _changes(field: Field, state: Floats, step: float, small: float) -> tuple[Floats, Floats]:
+    """How far the Jacobians differ among the neighbours of a state, and the residuals from 0."""
+    real = np.array([variable.domain == "real" for variable in field.model.variables])
     # The neighbours lie within the domain, where max(x, 0) has no kink.
-    inside = np.where((state == 0) & ~real, _JUST_ABOVE_ZERO, state)
-    nudges = np.diag(np.where(state == 0, _JUST_ABOVE_ZERO / 2, _NUDGE * state))
+    inside = np.where((state == 0) & ~real, small, state)
+    nudges = np.diag(np.where(state == 0, small / 2, step * state))
     neighbours = np.concatenate([inside + nudges, inside - nudges])
     around, values = field.lag_jacobians(neighbours), field.residual(neighbours)
-    usable = np.isfinite(around).all(axis=(1, 2, 3))
-    varied = field.values * (1 + _NUDGE * np.eye(len(field.values)))
-    by_parameters = abs(field.linearised(np.tile(state, (len(varied), 1)), varied) - own) / _NUDGE
-    terms = np.where(by_parameters < 1e4 * (1 + abs(own).max()), by_parameters, 0).sum(axis=0)
-    if usable.any():
-        around, scale = around[usable], abs(own).max() + terms.max() + field.model.discrete
-        jumps = abs(values[usable]).max() > _JUMP * max(scale, 1) * (abs(state).max() + _NUDGE)
-        if jumps or np.ptp(around, axis=0).max() > _JUMP * scale + 1e-6 * (scale < 1e-9):
-            return None
-        terms += np.ptp(around, axis=0) / _NUDGE * (own != 0) * size
-    return own, _ROUNDING * (abs(own) + terms)
+    if not (usable := np.isfinite(around).all(axis=(1, 2, 3))).any():
+        return np.zeros(around.shape[1:]), np.zeros(len(state))
+    return np.ptp(around[usable], axis=0), abs(values[usable]).max(axis=0)

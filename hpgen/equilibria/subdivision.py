@@ -72,4 +72,4 @@ def merged(boxes: Boxes, slack: float = _TINY_WIDTH) -> Boxes:
                 break
             cluster, boxes = hull(np.concatenate([cluster[None], boxes[near]])), boxes[~near]
         found.append(cluster)
-    return np.array(found).reshape(-1, *boxes.shape[1:])
+    return np.array(found).reshape(len(found), *boxes.shape[1:])

@@ -1,7 +1,8 @@
 """The equilibrium equations at exact parameters, split into smooth systems that intervals can decide.
 
 A face, a choice of branches and one factor of each equation make one system. Factors that cannot vanish on
-the face are left out, which removes the roots that belong to smaller faces wherever algebra can.
+the face are left out, which removes the roots that belong to smaller faces wherever algebra can. A flow
+has further systems on its switches, whose last unknowns are the weights of a blend of branches.
 """
 
 import math
@@ -24,6 +25,7 @@ from hpgen.algebra.signs import Signs
 from hpgen.algebra.trees import merge_powers, symbols_of
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import cases, resolved, where_defined
+from hpgen.derive.sliding import Slide, slides
 from hpgen.errors import InputError
 from hpgen.spec.record import TIME, Spec
 
@@ -45,6 +47,7 @@ class Subsystem:
     """Of the branches."""
     defined: tuple[Condition, ...]
     constants: Mapping[sp.Symbol, sp.Rational]
+    slide: Slide | None = None
 
     @cached_property
     def square(self) -> tuple[sp.Expr, ...]:
@@ -77,32 +80,56 @@ class Subsystems:
         except (OutOfWork, TooLarge):
             return None
 
+    def on_switches(self, absent: frozenset[sp.Symbol]) -> list[Subsystem] | None:
+        """None if they could not be written down."""
+        present, systems = tuple(v for v in self.spec.state if v not in absent), list[Subsystem]()
+        if (found := slides(self.setting, absent)) is None:
+            return None
+        try:
+            for slide in found:
+                with limited(_WORK * len(self.spec.state), _SECONDS):
+                    conditions = (*slide.regions, *(Condition(gap, "==") for gap in slide.gaps))
+                    systems += self._factored(list(slide.residuals), conditions, present, slide)
+        except (OutOfWork, TooLarge, ZeroDivisionError):
+            return None
+        return systems
+
     def _of_cases(self, residuals: list[sp.Expr], present: tuple[sp.Symbol, ...]) -> Iterator[Subsystem]:
         for case in cases(residuals, present, self.setting.signs):
             signs = self.setting.signs.given(facts_of(case.conditions))
             smooth = [resolved(residual, case.choices, signs) for residual in residuals]
-            defined = tuple(dict.fromkeys(c for c in where_defined(smooth) if not c.verdict(signs)))
-            smooth += [item.expression for item in case.conditions if item.relation == "=="]
-            choices: list[list[sp.Expr]] = []
-            # The equations of the absent variables come first, since one of them often ends the matter.
-            for equation in reversed(smooth):
-                if (options := self._vanishing_factors(equation, present, signs)) == []:
-                    break
-                if options is not None:
-                    choices.insert(0, options)
-            else:
-                if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
-                    choices = [[sp.Mul(*options)] for options in choices]
-                implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
-                opened = [form for item in implied for form in cancelled_forms(item, present)]
-                implied += [self._per_capita(form, present) for form in opened]
-                regions = tuple(item for item in case.conditions if item.relation != "==")
-                for chosen in product(*choices):
-                    equations = tuple(dict.fromkeys(chosen))
-                    others = tuple(item for item in implied if item not in chosen)
-                    yield Subsystem(
-                        present, equations, others, tuple(smooth), regions, defined, self.spec.defaults
-                    )
+            yield from self._factored(smooth, case.conditions, present)
+
+    def _factored(
+        self,
+        smooth: list[sp.Expr],
+        conditions: Sequence[Condition],
+        present: tuple[sp.Symbol, ...],
+        slide: Slide | None = None,
+    ) -> Iterator[Subsystem]:
+        signs = self.setting.signs.given(facts_of(conditions))
+        defined = tuple(dict.fromkeys(c for c in where_defined(smooth) if not c.verdict(signs)))
+        smooth = smooth + [item.expression for item in conditions if item.relation == "=="]
+        choices: list[list[sp.Expr]] = []
+        # The equations of the absent variables come first, since one of them often ends the matter.
+        for equation in reversed(smooth):
+            if (options := self._vanishing_factors(equation, present, signs)) == []:
+                return
+            if options is not None:
+                choices.insert(0, options)
+        if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
+            choices = [[sp.Mul(*options)] for options in choices]
+        implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
+        opened = [form for item in implied for form in cancelled_forms(item, present)]
+        implied += [self._per_capita(form, present) for form in opened]
+        regions = tuple(item for item in conditions if item.relation != "==")
+        unknowns = present + (slide.weights if slide else ())
+        for chosen in product(*choices):
+            equations = tuple(dict.fromkeys(chosen))
+            others = tuple(item for item in implied if item not in chosen)
+            yield Subsystem(
+                unknowns, equations, others, tuple(smooth), regions, defined, self.spec.defaults, slide
+            )
 
     def _vanishing_factors(
         self, equation: sp.Expr, present: Sequence[sp.Symbol], signs: Signs

@@ -34,7 +34,7 @@ def draw_eigenvalues(axes: Axes, equilibria: Equilibria, labels: Sequence[str]) 
             color=colour,
             markerfacecolor=colour if item.stable else "none",
             markersize=5.5,
-            label=f"{label}, {item.kind}",
+            label=f"{label}, {item.kind}" + " on a switch" * bool(item.switch),
         )
     if equilibria.model.discrete:
         axes.add_patch(Circle((0, 0), 1, facecolor=_SHADE, edgecolor="0.5", linewidth=0.7, zorder=0))

@@ -49,6 +49,8 @@ def _write_table(document: Document, derivation: Derivation, found: Equilibria) 
             *commas(list(spec.state)),
             ", and eigenvalues start with the dominant one.",
         )
+        if any(item.switch for item in found):
+            document.say("On a switch, they are those of the flow along it.")
         cells = tuple(
             (
                 [sp.Symbol(label)] if label else [],

@@ -10,6 +10,7 @@ from hpgen.algebra.probe import vanishes
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.derivation import Derivation
 from hpgen.derive.records import DeadEnd, Face, SymbolicEquilibrium
+from hpgen.derive.sliding import may_slide
 from hpgen.derive.system import Step, equality
 from hpgen.report.document import Code, Document, Part, Table, listed, names, packed
 from hpgen.report.polish import Orientation
@@ -41,6 +42,8 @@ _FORMS = {
 class EquilibriaSection:
     def __init__(self, document: Document, derivation: Derivation) -> None:
         self.document, self.derivation, self.spec = document, derivation, derivation._spec
+        self.jumps = may_slide(derivation._setting)
+        self.noun = "zero of a branch" if self.jumps else "equilibrium"
 
     def write(self) -> None:
         document, setting = self.document, self.derivation._setting
@@ -52,6 +55,10 @@ class EquilibriaSection:
                 "We go through each face of the state space, that is, each choice of absent variables."
             )
         document.say("Names of entries and coefficients hold for one equilibrium only.")
+        if self.jumps:
+            document.say("The flow may also rest on a switch, where a blend of its branches is 0.")
+            document.say("This section leaves such points out, so its list may be incomplete.")
+            document.say(Code("hpgen equilibria"), " finds them.")
         if found := [item for face in worked for item in face.equilibria]:
             document.say("Each solution that is reduced below was checked by substitution.")
             columns = ("Name", 0.0), ("State", 0.4), ("Given by", 0.0), ("Stability", 0.0)
@@ -87,7 +94,7 @@ class EquilibriaSection:
     def _empty_faces(self, faces: Sequence[Face]) -> None:
         document, orient = self.document, self._orientation({})
         document.starred = False
-        document.heading(2, "Faces with no equilibrium")
+        document.heading(2, f"Faces with no {self.noun}")
         document.paragraph("On each of these, the signs of its terms rule out one of the equations.")
         rows = tuple(
             (names(face.present) or ["none"], [orient(face.dead_ends[0].steps[0].relations[0])])
@@ -138,7 +145,7 @@ class EquilibriaSection:
                 told = end.steps
         if not face.equilibria:
             special = any(end.special for end in face.dead_ends)
-            document.say(f"{'Otherwise' if special else 'So'} there is no equilibrium on this face.")
+            document.say(f"{'Otherwise' if special else 'So'} there is no {self.noun} on this face.")
         if len(face.equilibria) > 1:
             first = face.equilibria[0].steps
             common = first[: min(_shared(first, item.steps) for item in face.equilibria)]

@@ -30,7 +30,8 @@ class Equilibrium(Record):
     eigenvalues : ndarray of complex
         The eigenvalues of the Jacobian, with the dominant one first. The equilibrium is stable if all have
         a modulus below 1 in a map, or a negative real part in a flow. For a delay equation these are the
-        rightmost characteristic roots. There are none at a singular point.
+        rightmost characteristic roots. There are none at a singular point. On a `switch` they are those of
+        the flow along it, so there is one fewer for each switch.
     stable : bool or None
         Whether small disturbances die away. It is None where linearisation cannot tell.
     kind : str
@@ -38,8 +39,12 @@ class Equilibrium(Record):
         of each. A "non-hyperbolic" point is on the border of stability, and a "singular" one has no Jacobian.
     shape : str
         It is "focus" if the dominant eigenvalue is complex (at a saddle, if any is), so that orbits spiral,
-        and otherwise "node". It is empty at a singular point.
+        and otherwise "node". It is empty where there are no eigenvalues.
     $params_field
+    switch : str
+        It is empty unless the point lies where a ``where`` makes a flow jump. Orbits reach an "attracting"
+        switch from both sides in finite time, and leave a "repelling" one. A point on some of each is
+        "mixed". Where the jump does not tell, it is "undetermined", and the point is singular.
 
     Examples
     --------
@@ -57,15 +62,14 @@ class Equilibrium(Record):
     kind: str
     shape: str
     params: dict[str, float]
+    switch: str = ""
 
     @property
     def description(self) -> str:
         """The kind and the shape in a few words, such as "sink (focus)" or "saddle"."""
-        return (
-            f"{self.kind} ({self.shape})"
-            if self.kind in ("sink", "source") or self.shape == "focus"
-            else self.kind
-        )
+        shaped = self.shape == "focus" or (self.shape and self.kind in ("sink", "source"))
+        place = {"": "", "attracting": " on an attracting switch", "repelling": " on a repelling switch"}
+        return self.kind + f" ({self.shape})" * bool(shaped) + place.get(self.switch, " on a switch")
 
     def __repr__(self) -> str:
         values = ", ".join(f"{name}={value:.8g}" for name, value in self.state.items())
@@ -203,6 +207,8 @@ class Equilibria(Result, Listing[Equilibrium]):
         columns = {name: np.array([item.state[name] for item in self], float) for name in names}
         for key in ("kind", "shape", "stable"):
             columns[unused(key, names)] = np.array([getattr(item, key) for item in self])
+        if any(item.switch for item in self):
+            columns[unused("switch", names)] = np.array([item.switch for item in self])
         for k in range(max((len(item.eigenvalues) for item in self), default=0)):
             values = np.array([[*item.eigenvalues[k:], complex(np.nan, np.nan)][0] for item in self])
             for part in ("real", "imag"):
