@@ -21,8 +21,9 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 bench: .venv/installed
-	$(BIN)/python -m pip install --quiet -e '.[bench]'
+	$(BIN)/python -m pip install --quiet --only-binary heyoka -e '.[bench]'
 	$(BIN)/python benchmarks/simulate.py
+	$(BIN)/python benchmarks/flows.py
 	$(BIN)/python benchmarks/sweeps.py
 	$(BIN)/python benchmarks/footprint.py
 	$(BIN)/python benchmarks/species.py

@@ -74,9 +74,9 @@ def test_henon_has_one_chaotic_attractor():
 
 def test_the_allee_threshold_and_the_axes():
     found = model("allee").basins({"H": np.linspace(0, 0.3, 32), "P": [0, 0.1]}, params={"d": 0})
-    described = [[found.attractors[label].description for label in row] for row in found.labels[[5, -1]]]
-    assert described[0] == ["fixed point (0, 0)"] * 2
-    assert described[1][0] == "fixed point (10, 0)"
+    assert [found.attractors[label].description for label in found.labels[5]] == ["fixed point (0, 0)"] * 2
+    # Hosts alone reach (10, 0), which parasitoids invade with the multiplier a K = 2.5.
+    assert found.labels[-1, 0] == -1
     assert found.attractors[found.labels[-1, 1]].extinct == ()
 
 
@@ -96,3 +96,19 @@ def test_a_continuum_of_attractors_is_reported():
 def test_parameters_are_no_axes():
     with pytest.raises(hpgen.InputError, match="use chart"):
         model("allee").basins({"r": [1], "H": [1]})
+
+
+def test_saddles_on_the_axes_are_no_attractors():
+    """The multipliers are 0 and exp(1/2) at (1, 0) and (0, 1), and e twice at (0, 0)."""
+    rivals = a_map({"x": 0.5, "y": 0.5}, {"x": "x*exp(1 - x - y/2)", "y": "y*exp(1 - y - x/2)"})
+    found = rivals.basins(square(0, 2, 100))
+    assert [item.description for item in found.attractors] == ["fixed point (0.6667, 0.6667)"]
+    assert not found.labels[1:, 1:].any() and np.isnan(found.uncertainty_exponent)
+
+
+@pytest.mark.slow
+def test_a_straight_boundary_through_the_grid_is_not_fractal():
+    """The larger species wins, so the boundary is the line x = y, on which the starts reach a saddle."""
+    rivals = a_flow({"x": 0.5, "y": 0.5}, {"x": "x*(1 - x - 1.5*y)", "y": "y*(1 - y - 1.5*x)"})
+    found = rivals.basins(square(0.01, 1, 40))
+    assert len(found.attractors) == 2 and found.uncertainty_exponent == pytest.approx(1, abs=0.02)

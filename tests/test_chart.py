@@ -168,3 +168,12 @@ def test_a_plateau_that_a_lag_ends_is_no_rest():
     relay = a_map({"x": 0.3}, {"x": "where(x(t - d) < 1, 2, low)"}, {"low": 0.2, "d": 1})
     found = line(relay, "d", [3, 12, 25, 31, 40], "low")
     assert found == [("periodic", 8), ("periodic", 26), ("periodic", 52), ("periodic", 64), ("undecided", 0)]
+
+
+@pytest.mark.slow
+def test_a_period_does_not_depend_on_the_order_of_the_variables():
+    """The orbit repeats with its forcing, and has two maxima of N and one of P in that time."""
+    equations = {"N": "2*N*(1 + 0.3*cos(t) + q*cos(2*t) - N) - N*P", "P": "0.4*N*P - d*P"}
+    for order in ("NP", "PN"):
+        seasonal = a_flow(dict.fromkeys(order, 0.5), equations, {"q": 0.3, "d": 0.2})
+        assert line(seasonal, "q", [0.3], "d") == [("periodic", 1)]

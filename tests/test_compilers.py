@@ -17,6 +17,7 @@ SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2})
 ALLEE = "import hpgen; print(hpgen.load('specs/allee.yaml').simulate(20)['H'][-1])"
 HOSTS = pytest.approx(REFERENCE["allee"]["orbit"]["state"]["H"], rel=1e-12)
 KERNEL_TESTS = ["orbits", "schemes", "noise", "status", "lyapunov", "ensemble", "chart", "orbit_diagram"]
+KERNEL_TESTS += ["error_control", "switches_and_delays"]
 TARGETS = [("cc", name) for name in available_sets()]
 TARGETS += [("aarch64-linux-gnu-gcc", "neon")] * (platform.machine() == "x86_64")
 DRIVER = """
@@ -40,15 +41,22 @@ import numpy as np
 import hpgen
 warnings.simplefilter("ignore", hpgen.StatusWarning)
 flow, lagged = map(hpgen.load, ("specs/hyperparasitism_delay.yaml", "tests/specs/delayed_ricker.yaml"))
+equations = {"x": "x*(1 - x(t - tau)) - where(x > 0.9, y, 0)", "y": "k*(max(x, sin(t)) - y)"}
+switched = hpgen.load(
+    {"time": "continuous", "variables": {"x": 0.5, "y": 0}, "parameters": {"tau": 1, "k": 1}}
+    | {"equations": equations}
+)
 for size in (1, 3, 7, 33, 65):
     lags = {"tau": np.resize([0.37, 0, 0.004, 0.01, 0.645, 50], size)}
     for steps in (0, 1, 63, 129):
         flow.simulate(steps / 100, params=lags, every=7, paths=3, seed=1)
         flow.simulate(steps / 100, params=lags | {"sigma": 0}, method="rk4")
+        switched.simulate(steps / 10, params=lags | {"k": np.resize([1, 1e8, 0], size)}, every=3)
         lagged.simulate(steps, params={"tau": np.arange(size)}, initial={"N": np.linspace(0, 1e300, size)})
     flow.ensemble(1.31, params=lags, paths=size + 1, threshold={"x": 0.99}, seed=1)
     flow.lyapunov(2.03, params=lags, count=2, seed=1)
     flow.orbit_diagram("tau", np.linspace(0, 3.3, size), transient=1, keep=3, until=40)
+    switched.lyapunov(5, params=lags, count=3)
     flow.jacobian(np.ones((size, 3)))
     lagged.chart({"r": np.linspace(0.1, 3, size), "tau": [0, 1, 5]}, until=201)
 print("done")
@@ -138,7 +146,12 @@ def test_the_kernel_tests_pass_under_clang():
 @pytest.mark.parametrize(("compiler", "instructions"), TARGETS)
 @pytest.mark.parametrize(
     ("name", "method", "dt", "steps"),
-    [("allee", "iterate", 1, 20), ("hyperparasitism_delay", "euler", 0.01, 333)],
+    [
+        ("allee", "iterate", 1, 20),
+        ("hyperparasitism_delay", "euler", 0.01, 333),
+        ("rosenzweig_macarthur", "adaptive", 5, 4),
+        ("rosenzweig_macarthur", "stiff", 5, 4),
+    ],
 )
 def test_a_c_program_runs_a_kernel_on_each_instruction_set(
     compiler, instructions, name, method, dt, steps, tmp_path
@@ -157,7 +170,7 @@ def test_a_c_program_runs_a_kernel_on_each_instruction_set(
         assert found == pytest.approx(list(REFERENCE["allee"]["orbit"]["state"].values()), rel=1e-12)
     else:
         # The draws are made in single precision, whose last bit depends on fused arithmetic.
-        run = model(name).simulate(dt * steps, seed=7)
+        run = model(name).simulate(dt * steps, seed=7, method=method if method == "euler" else "LSODA")
         assert found == pytest.approx([values[-1] for values in run.values.values()], rel=1e-6)
 
 

@@ -90,3 +90,30 @@ def test_following_leaves_an_equilibrium_that_has_become_unstable():
 def test_bad_arguments(arguments, options, message):
     with pytest.raises(hpgen.InputError, match=message):
         model("allee").orbit_diagram(*arguments, **options)
+
+
+@pytest.mark.slow
+def test_slow_cycles_give_their_own_maxima():
+    """The cycles take 904 to 2,221 days. Their maxima are from scipy's DOP853 at rtol 1e-12."""
+    equations = {"x": "0.2*x*(1 - x/K) - 0.2*x*y/(1 + x)", "y": "0.02*x*y/(1 + x) - 0.01*y"}
+    diagram = a_flow({"x": 1, "y": 0.5}, equations, {"K": 20}).orbit_diagram("K", [10, 15, 20, 28])
+    np.testing.assert_allclose(diagram["y"].T, [[3.9903, 5.8297, 7.6711, 10.6205]] * 40, atol=5e-5)
+
+
+def test_dying_waves_are_no_attractor():
+    """Every orbit tends to the endemic equilibrium, which takes centuries of days."""
+    equations = {"S": "mu*(1 - S) - beta*S*I", "I": "beta*S*I - (0.1 + mu)*I"}
+    endemic, beta = (
+        a_flow({"S": 0.12, "I": 0.001}, equations, {"beta": 1, "mu": 1e-4}),
+        np.array([0.9, 1, 1.1]),
+    )
+    exact = 1e-4 * (beta / 0.1001 - 1) / beta
+    np.testing.assert_allclose(endemic.orbit_diagram("beta", beta)["I"].T, [exact] * 40, rtol=1e-6)
+    with pytest.warns(hpgen.StatusWarning, match="not settled.*later until"):
+        assert set(endemic.orbit_diagram("beta", beta, until=2000).status.kind) == {"unsettled"}
+
+
+def test_a_start_that_lands_on_a_repeller_is_moved():
+    """At r = 4 the orbit 1/2, 1, 0 is exact, but the attractor fills the interval."""
+    states = a_map({"N": 0.5}, {"N": "r*N*(1 - N)"}, {"r": 4}).orbit_diagram("r", [4])["N"]
+    assert np.histogram(states, 5, (0, 1))[0].all()

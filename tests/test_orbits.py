@@ -150,7 +150,7 @@ def test_progress_rises_to_one():
         ("allee", {"boundary": "absorbe"}, "did you mean absorb"),
         ("hyperparasitism", {"dt": 0}, "above 0"),
         ("hyperparasitism", {"dt": 0.3}, "no multiple"),
-        ("hyperparasitism", {"rtol": 1e-3}, "fixed steps"),
+        ("hyperparasitism", {"rtol": 1e-3, "method": "rk4"}, "fixed steps"),
         ("hyperparasitism_noise", {"method": "rk4"}, "cannot add noise"),
         ("hyperparasitism_delay", {"params": {"tau": [1, -1]}}, "lag tau is -1"),
         ("wright", {"method": "LSODA"}, "keep no past"),

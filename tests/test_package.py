@@ -101,7 +101,7 @@ def test_flags_are_part_of_the_key(tmp_path):
 def test_a_package_is_rebuilt_from_the_spec_that_it_holds(tmp_path):
     (tmp_path / "growth.yaml").write_text(json.dumps({key: SMALL[key] for key in SMALL if key != "name"}))
     folder = hpgen.build(tmp_path / "growth.yaml", tmp_path / "first")
-    assert json.loads((folder / "model.json").read_text())["format"] == 1
+    assert json.loads((folder / "model.json").read_text())["format"] == 2
     assert texts(hpgen.build(folder, tmp_path / "second")) == texts(folder)
     assert hpgen.build(folder / "spec.yaml", tmp_path / "first") == folder
 

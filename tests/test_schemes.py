@@ -88,7 +88,7 @@ def test_order_with_two_lags_and_a_jump_at_the_start():
     )
     past = lambda t: 0.8 if t == 0 else 0.5  # noqa: E731
     exact = by_the_method_of_steps(lambda x, p, q: x * (2 - p - q**2), past, [0.613, 0.357], 3)
-    errors = [abs(delayed.simulate(3, dt=dt)["x"][-1] - exact) for dt in STEPS]
+    errors = [abs(delayed.simulate(3, dt=dt, method="rk4")["x"][-1] - exact) for dt in STEPS]
     assert order(errors) > 3.5
 
 

@@ -72,14 +72,14 @@ def jacobian(
 
 
 def simulate(
-    until: float,
+    until: float | None = None,
     *,
     params: Parameters | None = None,
     initial: State | None = None,
     every: int = 1,
     **options: Any,
 ) -> "_hpgen.Run":
-    """Orbits of H, P from time 0 to `until`. See `hpgen.Model.simulate`.
+    """Orbits of H, P up to `until`, or at `times`. See `hpgen.Model.simulate`.
 
     `params` may set r, K, c, m, a, k, d; arrays broadcast.
     """

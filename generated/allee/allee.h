@@ -32,7 +32,8 @@ typedef struct {
     int32_t variable;      /* that it happened to */
 } hpgen_status;
 
-enum { HPGEN_OK, HPGEN_NEGATIVE, HPGEN_OVERFLOW, HPGEN_UNDEFINED, HPGEN_ABSORBED, HPGEN_REFLECTED };
+enum { HPGEN_OK, HPGEN_NEGATIVE, HPGEN_OVERFLOW, HPGEN_UNDEFINED, HPGEN_ABSORBED, HPGEN_REFLECTED,
+       HPGEN_FAILED, HPGEN_SINGULAR, HPGEN_UNDERFLOW, HPGEN_EXHAUSTED, HPGEN_CHATTERED, HPGEN_STIFF };
 enum { HPGEN_FREE, HPGEN_ABSORB, HPGEN_REFLECT };
 /* What every function returns. */
 enum { HPGEN_DONE, HPGEN_STOPPED, HPGEN_NO_MEMORY, HPGEN_BAD_LAG, HPGEN_BAD_ARGUMENT };
@@ -59,6 +60,12 @@ typedef struct {
     double *notes;            /* [points][4][HPGEN_VARIABLES], filled with NaN: see support/watch.h; may be NULL */
     int32_t level_past;       /* if set, the past is the initial state, whatever the spec's history */
     int32_t pooled_noise;     /* if set, the noise is that of the same path at half the step */
+    /* The rest serve error control, where dt only says where the samples lie. Each may be 0 or NULL. */
+    double rtol, atol;        /* by default 1e-10 and 0 */
+    int64_t max_steps;        /* for each point */
+    const double *times;      /* [time_count], rising: the samples' times, in the place of those of the steps */
+    int64_t time_count;
+    const double *spans;      /* [points][2]: each point's own end of the transient and end of the run */
 } hpgen_run;
 
 /* The spec's default parameters. */
@@ -66,6 +73,8 @@ int hpgen_defaults(double *parameters);
 
 /* For each point's parameters: the spec's initial state, and the lags. */
 int hpgen_start(const int *points, const double *parameters, double *initial, double *lags);
+/* The same for a run that starts at another time, which matters to a variable that has only a history. */
+int hpgen_start_at(const int *points, const double *t, const double *parameters, double *initial, double *lags);
 
 /* The right-hand side with the noise at 0, out[points][HPGEN_VARIABLES].
  * `past` is [points][HPGEN_LAGS][HPGEN_VARIABLES], the state each lag ago; NULL takes it to be `state`. */

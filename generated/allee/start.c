@@ -24,15 +24,22 @@ HP_CALLED void model_initial(const hp_vec *parameters, hp_inputs in[], hp_vec *o
     out[1] = hp_all(2.0); /* P */
 }
 
-int hpgen_start(const int *points, const double *parameters, double *initial, double *lags)
+int hpgen_start_at(const int *points, const double *t, const double *parameters, double *initial, double *lags)
 {
     hp_vec *given = hp_allocate(sizeof(hp_parameters)), out[HPGEN_VARIABLES + HPGEN_LAGS];
+    hp_inputs in[1] = {{hp_all(*t)}};
     if (!given) return HPGEN_NO_MEMORY;
     for (int first = 0; first < *points; first += HP_WIDTH) {
         hp_load(given, parameters, HPGEN_PARAMETERS, HPGEN_PARAMETERS, first, *points);
-        model_initial(given, NULL, out);
+        model_initial(given, in, out);
         hp_store(initial, out, HPGEN_VARIABLES, first, *points);
     }
     hp_release(given);
     return HPGEN_DONE;
+}
+
+int hpgen_start(const int *points, const double *parameters, double *initial, double *lags)
+{
+    const double t = 0;
+    return hpgen_start_at(points, &t, parameters, initial, lags);
 }

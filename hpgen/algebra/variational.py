@@ -16,7 +16,7 @@ class Variation:
     Its terms are kept apart, so that a kernel computes each coefficient once for all its tangent vectors.
     """
 
-    terms: tuple[tuple[sp.Expr, sp.Symbol], ...]
+    terms: tuple[tuple[sp.Expr, sp.Expr], ...]
 
     @property
     def expression(self) -> sp.Expr:
@@ -24,7 +24,7 @@ class Variation:
 
 
 def variational_equations(
-    formulas: Sequence[sp.Expr], perturbations: Mapping[sp.Symbol, sp.Symbol]
+    formulas: Sequence[sp.Expr], perturbations: Mapping[sp.Symbol, sp.Expr]
 ) -> list[Variation]:
     """`perturbations` name the change of each input that moves: a variable, a past value or a parameter.
 

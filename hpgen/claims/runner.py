@@ -8,8 +8,9 @@ import numpy as np
 from hpgen.claims.context import Context
 from hpgen.errors import StatusWarning
 from hpgen.runtime.arguments import Floats
+from hpgen.runtime.choices import Choices
 from hpgen.runtime.description import Description
-from hpgen.runtime.request import Request, noiseless_method
+from hpgen.runtime.request import Request
 from hpgen.runtime.units import KernelKey
 from hpgen.simulation.lyapunov import lyapunov
 from hpgen.simulation.orbits import simulate
@@ -22,10 +23,14 @@ _FINER = 8
 _CHAOTIC = 2e-3
 
 
+def _method(model: Description) -> str:
+    return model.noiseless_method if model.discrete else "rk4"
+
+
 def tangent_kernels(spec: Spec, model: Description) -> list[KernelKey]:
     """The kernel of exponents, if a claim will need it."""
     needed = any(claim.statement.kind in ("sensitive", "chaos") for claim in spec.claims)
-    return [KernelKey(noiseless_method(model), tangents=1)] * needed
+    return [KernelKey(_method(model), tangents=1)] * needed
 
 
 class Runner:
@@ -53,10 +58,9 @@ class Runner:
         context = self.context
         params = dict(zip(context.defaults, values.T, strict=True))
         initial = dict(zip(context.model.variable_names, starts.T, strict=True))
-        request = Request.checked(
-            context.kernels, params, initial, None, (None, dt, 0, None), (None, None, False)
-        )
-        return replace(request, resources=replace(context.resources, progress=False)).without_noise()
+        choices = Choices(_method(context.model), dt)
+        request = Request.checked(context.kernels, params, initial, None, choices, (None, None, False), True)
+        return replace(request, resources=replace(context.resources, progress=False))
 
     def _sampled(self, values: Floats, starts: Floats, steps: Floats, stride: int) -> tuple[Floats, Floats]:
         """The samples, and the time at which each orbit went wrong; negative if a step overshot 0."""
@@ -69,7 +73,6 @@ class Runner:
                     self._request(values[chosen], starts[chosen], dt),
                     SAMPLES * stride * dt,
                     stride,
-                    {},
                     audit=False,
                 )
             overshot = (run.status["kind"] == "negative") & ~self._leaks(values[chosen], starts[chosen])

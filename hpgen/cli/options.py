@@ -40,13 +40,25 @@ Dt = Annotated[
     typer.Option(
         parser=lambda text: number(str(text), "--dt"),
         metavar="FLOAT",
-        help="The time step of a continuous model; 0.01 by default.",
+        help="The time between the samples of a flow, and any fixed step; 0.01 by default.",
     ),
 ]
 Seed = Annotated[int | None, typer.Option(help="The seed of the noise; drawn and reported by default.")]
-Method = Annotated[str | None, typer.Option(help="rk4, euler, milstein, or a solver of scipy such as LSODA.")]
+Method = Annotated[
+    str | None,
+    typer.Option(help="adaptive, stiff, rk4, euler, milstein, or a solver of scipy such as LSODA."),
+]
+IdleDt = Annotated[
+    float | None, typer.Option("--dt", parser=lambda text: number(str(text), "--dt"), hidden=True)
+]
+"""Released scripts give it to verbs in which error control now chooses the steps."""
+Rtol = Annotated[float | None, typer.Option(help="The error of a flow's step, as a share of each variable.")]
+Atol = Annotated[float | None, typer.Option(help="A further error of a flow's step; none by default.")]
+MaxSteps = Annotated[
+    int | None, typer.Option(help="The most steps that error control may try for one orbit.")
+]
 Boundary = Annotated[str | None, typer.Option(help="absorb or reflect, for a variable that goes below 0.")]
-Every = Annotated[int, typer.Option(help="Keep one step in so many.")]
+Every = Annotated[int, typer.Option(help="Keep one sample in so many.")]
 Paths = Annotated[int | None, typer.Option(help="Paths of independent noise.")]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")

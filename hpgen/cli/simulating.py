@@ -13,7 +13,13 @@ from hpgen.errors import InputError
 
 def simulate(
     spec: options.SpecPath,
-    until: Annotated[float, typer.Option(help="The last time or generation.")] = 100,
+    until: Annotated[
+        float | None, typer.Option(help="The last time or generation; 100 after the start by default.")
+    ] = None,
+    start: Annotated[float, typer.Option(help="The time of the initial state.")] = 0,
+    times: Annotated[
+        str | None, typer.Option(metavar="LIST", help="The times of the samples: [0,1,5] or 0:10:101.")
+    ] = None,
     settings: options.Settings = None,
     dt: options.Dt = None,
     every: options.Every = 1,
@@ -21,8 +27,9 @@ def simulate(
     seed: options.Seed = None,
     method: options.Method = None,
     boundary: options.Boundary = None,
-    rtol: Annotated[float | None, typer.Option(help="For scipy's solvers.")] = None,
-    atol: Annotated[float | None, typer.Option(help="For scipy's solvers.")] = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
+    max_steps: options.MaxSteps = None,
     equilibria: Annotated[bool, typer.Option("--equilibria", help="Mark them in the plot.")] = False,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
@@ -30,7 +37,7 @@ def simulate(
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Run the model from time 0. Exits with 1 if an orbit stops being finite."""
+    """Run the model forward in time. Exits with 1 if an orbit stops being finite."""
     if equilibria and plot is None:
         raise InputError("--equilibria marks them in the plot: add --plot FILE, or use `hpgen equilibria`")
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
@@ -44,8 +51,11 @@ def simulate(
             "boundary": boundary,
             "rtol": rtol,
             "atol": atol,
+            "max_steps": max_steps,
         }
-        run = session.call("simulate", until, every=every, paths=paths, **stepping)
+        listed = None if times is None else np.atleast_1d(options.values(times, "--times"))
+        until = start + 100 if until is None and times is None else until
+        run = session.call("simulate", until, start=start, times=listed, every=every, paths=paths, **stepping)
         session.send(run, seed, equilibria=marked)
     raise typer.Exit(FAILED if np.isfinite(run.status["nonfinite_time"]).any() else 0)
 

@@ -23,9 +23,11 @@ def orbit_diagram(
     ] = None,
     follow: Annotated[str | None, typer.Option(help="up, down or both: follow the attractor.")] = None,
     until: UsualUntil = None,
-    dt: options.Dt = None,
+    dt: options.IdleDt = None,
     seed: options.Seed = None,
     boundary: options.Boundary = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -36,12 +38,8 @@ def orbit_diagram(
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
         ((name, values),) = options.axes(sweep).items()
         lengths = {"transient": transient, "keep": keep, "until": until}
-        session.send(
-            session.call(
-                "orbit_diagram", name, values, follow=follow, dt=dt, seed=seed, boundary=boundary, **lengths
-            ),
-            seed,
-        )
+        stepping = {"dt": dt, "seed": seed, "boundary": boundary, "rtol": rtol, "atol": atol}
+        session.send(session.call("orbit_diagram", name, values, follow=follow, **lengths, **stepping), seed)
 
 
 def lyapunov(
@@ -56,6 +54,9 @@ def lyapunov(
     paths: options.Paths = None,
     seed: options.Seed = None,
     method: options.Method = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
+    max_steps: options.MaxSteps = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -64,18 +65,16 @@ def lyapunov(
 ) -> None:
     """Lyapunov exponents, with their standard errors."""
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
+        stepping = {
+            "dt": dt,
+            "seed": seed,
+            "method": method,
+            "rtol": rtol,
+            "atol": atol,
+            "max_steps": max_steps,
+        }
         session.send(
-            session.call(
-                "lyapunov",
-                until,
-                transient=transient,
-                count=count,
-                dt=dt,
-                paths=paths,
-                seed=seed,
-                method=method,
-            ),
-            seed,
+            session.call("lyapunov", until, transient=transient, count=count, paths=paths, **stepping), seed
         )
 
 
@@ -86,7 +85,9 @@ def chart(
     settings: options.Settings = None,
     until: UsualUntil = None,
     transient: Transient = None,
-    dt: options.Dt = None,
+    dt: options.IdleDt = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -95,7 +96,17 @@ def chart(
 ) -> None:
     """The regime, the period and the largest exponent over two parameters."""
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
-        session.send(session.call("chart", options.axes(across, up), until=until, transient=transient, dt=dt))
+        session.send(
+            session.call(
+                "chart",
+                options.axes(across, up),
+                until=until,
+                transient=transient,
+                dt=dt,
+                rtol=rtol,
+                atol=atol,
+            )
+        )
 
 
 def basins(
@@ -104,7 +115,9 @@ def basins(
     up: options.Axis,
     settings: options.Settings = None,
     until: UsualUntil = None,
-    dt: options.Dt = None,
+    dt: options.IdleDt = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -113,7 +126,7 @@ def basins(
 ) -> None:
     """The attractors and their basins over two initial values."""
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
-        found = session.call("basins", options.axes(across, up), until=until, dt=dt)
+        found = session.call("basins", options.axes(across, up), until=until, dt=dt, rtol=rtol, atol=atol)
         session.send(found)
         if remarks := found._remarks():
             complain(remarks)
@@ -134,6 +147,8 @@ def ensemble(
     seed: options.Seed = None,
     method: options.Method = None,
     boundary: options.Boundary = None,
+    rtol: options.Rtol = None,
+    atol: options.Atol = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,
     output: options.Output = None,
@@ -144,7 +159,14 @@ def ensemble(
     with Session(spec, settings, threads, scheduler, output, plot, as_json) as session:
         texts = options.assignments("--threshold", threshold, list(session.model.variables))
         levels = {name: options.number(text, f"--threshold {name}") for name, text in texts.items()}
-        stepping = {"dt": dt, "seed": seed, "method": method, "boundary": boundary}
+        stepping = {
+            "dt": dt,
+            "seed": seed,
+            "method": method,
+            "boundary": boundary,
+            "rtol": rtol,
+            "atol": atol,
+        }
         session.send(
             session.call(
                 "ensemble", until, paths=paths, transient=transient, threshold=levels, every=every, **stepping

@@ -3,21 +3,22 @@
 import re
 from functools import cached_property
 from importlib import resources
-from itertools import count
 from typing import Any
 
 import sympy as sp
 
+from hpgen.algebra.branches import WhereEqual
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.trees import size, symbols_of
-from hpgen.algebra.variational import variational_equations
+from hpgen.codegen.controlled_source import controlled_values
+from hpgen.codegen.flow import Flow
 from hpgen.codegen.lowering import to_double
 from hpgen.codegen.printing import LONG, in_pieces
 from hpgen.codegen.routines import Routine, RoutineWriter
 from hpgen.codegen.schemes import SCHEMES, schemes_for
 from hpgen.errors import one_line
 from hpgen.runtime.units import KernelKey, Unit
-from hpgen.spec.record import TIME, Spec
+from hpgen.spec.record import TIME, Spec, Variable
 from hpgen.typeset.templating import environment
 
 
@@ -53,7 +54,7 @@ def _shipped(folder: str) -> dict[str, str]:
 
 class CSource:
     def __init__(self, spec: Spec) -> None:
-        self.spec, self.writer = spec, RoutineWriter(spec)
+        self.spec, self.writer = spec, RoutineWriter(spec, Flow(spec))
         self.schemes = {
             name: scheme for name, scheme in schemes_for(spec).items() if not scheme.refusal(spec)
         }
@@ -61,7 +62,7 @@ class CSource:
     def headers(self) -> dict[str, str]:
         """What every unit includes, by path within the generated package."""
         spec = self.spec
-        files = _shipped("support")
+        files = _shipped("support") | ({} if spec.discrete else _shipped("controlled"))
         history = [
             variable.symbol if variable.history is None else variable.history for variable in spec.variables
         ]
@@ -83,7 +84,7 @@ class CSource:
             return self._stepping(name)
         spec, rare = self.spec, self.writer.rare
         if name == "start":
-            initial = [variable.initial for variable in spec.variables]
+            initial = list(map(_initial, spec.variables))
             return self._render("start.c.j2", routine=rare("model_initial", initial, self._labels("{}")))
         if name == "rhs":
             labels = self._labels("next {}" if spec.discrete else "d{}/dt")
@@ -94,39 +95,25 @@ class CSource:
 
     def _stepping(self, key: KernelKey) -> str:
         spec, scheme = self.spec, SCHEMES[key.scheme]
+        block = min(2, self._model["block"]) if key.tangents * len(spec.state) <= 9 else 1
+        values = {"unit": str(key), "summary": scheme.summary, "observer": key.observer, "block": block}
+        if scheme.stepper:
+            values |= controlled_values(self.writer, key, scheme.implicit)
+            return self._render(scheme.template, stepper=scheme.stepper, **values)
         formulas = list(scheme.formulas(spec))
-        coefficients, products = self._tangent_terms(formulas) if key.tangents else ([], [])
-        labels = self._labels(scheme.label) + [""] * len(coefficients)
+        varied = self.writer.varied(
+            f"{key}_formulas", formulas, self._labels(scheme.label), formulas * bool(key.tangents)
+        )
         noisy = any(not symbols_of(formula).isdisjoint(spec.noise) for formula in formulas)
         return self._render(
             scheme.template,
-            unit=str(key),
-            routine=self.writer.hot(f"{key}_formulas", formulas + coefficients, labels),
-            summary=scheme.summary,
-            observer=key.observer,
+            varied=varied,
+            routine=varied.routine,
             noisy=noisy,
             inflow=noisy and self.writer.rare(f"{key}_inflow", spec.skeleton, self._labels("{}")),
             tangents=key.tangents,
-            products=products,
-            block=min(2, self._model["block"]) if key.tangents * len(spec.state) <= 9 else 1,
+            **values,
         )
-
-    def _tangent_terms(self, formulas: list[sp.Expr]) -> tuple[list[sp.Expr], list[list[tuple[int, str]]]]:
-        """The coefficients of the variational equations, which follow the formulas in a routine.
-
-        Each equation's terms come as the place of the coefficient, and the C of the tangent t's component.
-        """
-        components = {
-            symbol: sp.Symbol(f"{macro}(t * {stride} + {index})")
-            for macro, stride, symbols in (
-                ("STATE", "HPGEN_VARIABLES", self.spec.state),
-                ("PAST", "HP_MODEL_DELAYS", self.writer.past),
-            )
-            for index, symbol in enumerate(symbols)
-        }
-        rows, places = variational_equations(formulas, components), count(len(formulas))
-        products = [[(next(places), component.name) for _, component in row.terms] for row in rows]
-        return [coefficient for row in rows for coefficient, _ in row.terms], products
 
     def _jacobian(self) -> Routine:
         spec = self.spec
@@ -179,8 +166,17 @@ class CSource:
             "delay_lags": [spec.lags.index(delay.lag) for delay in spec.delays],
             "delay_columns": [delayed.index(delay.variable) for delay in spec.delays],
             "delayed_variables": [spec.state.index(variable) for variable in delayed],
+            "switches": len(self.writer.flow.switches),
             "block": _vectors_in_block(spec),
         }
+
+
+def _initial(variable: Variable) -> sp.Expr:
+    """A variable that takes its initial value from its history does so at any starting time."""
+    history = variable.history
+    if history is None or history.xreplace({TIME: sp.S.Zero}) != variable.initial:
+        return variable.initial
+    return WhereEqual(TIME, 0, variable.initial, history)
 
 
 def _vectors_in_block(spec: Spec) -> int:

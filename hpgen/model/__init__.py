@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from hpgen.model.defaults import Defaults
+from hpgen.runtime.choices import Choices
 from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.shared_help import with_shared_help
 
@@ -278,8 +279,10 @@ class Model:
 
     def simulate(
         self,
-        until: float,
+        until: float | None = None,
         *,
+        start: float = 0.0,
+        times: ArrayLike | None = None,
         params: Values | None = None,
         initial: Values | None = None,
         dt: float | None = None,
@@ -290,23 +293,32 @@ class Model:
         boundary: str | None = None,
         rtol: float | None = None,
         atol: float | None = None,
+        max_steps: int | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> Run:
         """Run the model forward in time, from one start or from many at once.
 
-        The call gives one `StatusWarning` if any orbit goes negative or stops being finite.
+        The call gives one `StatusWarning` if any orbit has trouble, such as going negative, and a
+        `StepWarning` if a fixed step proves too long.
 
         Parameters
         ----------
-        $until $params $initial $dt
+        until : float, optional
+            The time at which the run ends, or the last generation of a map. Leave it out only if you give
+            `times`.
+        start : float, default 0.0
+            The time at which the model has its initial state.
+        times : array_like, optional
+            The times of the samples, in rising order. By default they lie `every` times `dt` apart.
+        $params $initial $dt
         every : int, default 1
-            Keep only one step in so many, which saves memory in a long run.
+            Keep only one sample in so many, which saves memory in a long run.
         $paths $seed $method
             A flow without delay or noise may also use a solver of scipy: "LSODA", "BDF" or "Radau" if it
             is stiff, and otherwise "RK45", "RK23" or "DOP853".
-        $boundary $tolerances $threads $executor $progress
+        $boundary $tolerances $max_steps $threads $executor $progress
 
         Returns
         -------
@@ -327,10 +339,9 @@ class Model:
         """
         from hpgen.simulation.orbits import simulate
 
-        request = self._request(
-            params, initial, paths, (method, dt, seed, boundary), (threads, executor, progress)
-        )
-        return simulate(request, until, every, {"rtol": rtol, "atol": atol})
+        choices = Choices(method, dt, seed, boundary, start, rtol, atol, max_steps)
+        request = self._request(params, initial, paths, choices, (threads, executor, progress))
+        return simulate(request, until, every, times)
 
     def orbit_diagram(
         self,
@@ -346,6 +357,8 @@ class Model:
         dt: float | None = None,
         seed: int | None = None,
         boundary: str | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
@@ -362,8 +375,7 @@ class Model:
         values : array_like, optional
             The values to try. By default there are 1,000 across the parameter's `range` in the spec.
         transient : float, optional
-            The time that each orbit is given to settle. By default it is 1,000 generations of a map, or
-            50,000 steps of a flow.
+            The time that each orbit is given to settle. By default each orbit runs until it has settled.
         keep : int, optional
             How many points to keep at each value: by default 200 states of a map, or 40 maxima of a flow.
         follow : {"up", "down", "both"}, optional
@@ -371,12 +383,12 @@ class Model:
             up and then down, which reveals hysteresis. By default every value starts afresh from `initial`.
         until : float, optional
             For a flow, the time at which to stop waiting for maxima, counted from 0. By default it waits
-            2,000 steps for each, and at least as long as the transient. Leave it out for a map.
+            until it has them all. Leave it out for a map.
         $fixed_params
         initial : dict, optional
             Starting values by name, by default those of the spec. Without `follow`, lists give several
             starts, as in ``{"H": [1, 4, 20]}``, which can reveal attractors that coexist.
-        $dt $seed $boundary $threads $executor $progress
+        $idle_dt $seed $boundary $tolerances $threads $executor $progress
 
         Returns
         -------
@@ -395,7 +407,10 @@ class Model:
         """
         from hpgen.simulation.orbit_diagram import orbit_diagram
 
-        stepping, running = (None, dt, seed, boundary), (threads, executor, progress)
+        stepping, running = (
+            Choices(None, dt, seed, boundary, rtol=rtol, atol=atol),
+            (threads, executor, progress),
+        )
         lengths = transient, keep, until
         return orbit_diagram(
             self._kernels, (parameter, values), (params, initial), lengths, follow, stepping, running
@@ -413,6 +428,9 @@ class Model:
         paths: int | None = None,
         seed: int | None = None,
         method: str | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
+        max_steps: int | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
@@ -428,8 +446,9 @@ class Model:
             The time at which measuring starts, once the orbit has settled. It is a tenth of the run by
             default.
         count : int, optional
-            How many of the largest exponents to find. The default, and the most, is one for each variable.
-        $params $initial $dt $paths $seed $method $threads $executor $progress
+            How many of the largest exponents to find. The default is one for each variable, which is also
+            the most, except that a flow with delay and no noise has as many as you ask for, up to 100.
+        $params $initial $dt $paths $seed $method $tolerances $max_steps $threads $executor $progress
 
         Returns
         -------
@@ -446,9 +465,8 @@ class Model:
         """
         from hpgen.simulation.lyapunov import lyapunov
 
-        request = self._request(
-            params, initial, paths, (method, dt, seed, None), (threads, executor, progress)
-        )
+        choices = Choices(method, dt, seed, rtol=rtol, atol=atol, max_steps=max_steps)
+        request = self._request(params, initial, paths, choices, (threads, executor, progress))
         return lyapunov(request, until, transient, count)
 
     def chart(
@@ -460,6 +478,8 @@ class Model:
         params: Values | None = None,
         initial: Values | None = None,
         dt: float | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
@@ -477,11 +497,11 @@ class Model:
             None}``. None stands for 256 values across the `range` in the spec. The name of a variable
             varies its starting value.
         until : float, optional
-            The time at which each run ends, counted from 0. By default it is 2,000 generations of a map or
-            100,000 steps of a flow, or half as many after a `transient` that you give.
+            The time at which each run ends, counted from 0. By default each orbit runs until its verdict
+            is clear, or until it has taken some 200,000 steps.
         transient : float, optional
             The time from which orbits are judged. It is half of the run by default.
-        $fixed_params $fixed_initial $dt $threads $executor $progress
+        $fixed_params $fixed_initial $idle_dt $tolerances $threads $executor $progress
 
         Returns
         -------
@@ -499,7 +519,8 @@ class Model:
         from hpgen.simulation.chart import chart
 
         grid, params, initial = plane(self._description, axes, params, initial)
-        request = self._request(params, initial, None, (None, dt, None, None), (threads, executor, progress))
+        choices = Choices(dt=dt, rtol=rtol, atol=atol)
+        request = self._request(params, initial, None, choices, (threads, executor, progress), True)
         return chart(request, grid, until, transient)
 
     def basins(
@@ -510,6 +531,8 @@ class Model:
         params: Values | None = None,
         initial: Values | None = None,
         dt: float | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
@@ -525,9 +548,9 @@ class Model:
             Two names of variables, each with its starting values, as in ``{"H": numpy.linspace(0, 40,
             200), "P": None}``. None stands for 256 values across the `range` in the spec.
         until : float, optional
-            How long each start runs at first: by default 1,000 generations of a map, or 20,000 steps of a
-            flow. A start that has not arrived by then runs up to 16 times as long.
-        $fixed_params $fixed_initial $dt $threads $executor $progress
+            How long each start runs at first: by default, the time in which a typical start settles. A
+            start that has not arrived by then runs up to 16 times as long, or by default 256 times.
+        $fixed_params $fixed_initial $idle_dt $tolerances $threads $executor $progress
 
         Returns
         -------
@@ -550,7 +573,8 @@ class Model:
         from hpgen.simulation.basins import basins
 
         grid, params, initial = plane(self._description, axes, params, initial)
-        request = self._request(params, initial, None, (None, dt, None, None), (threads, executor, progress))
+        choices = Choices(dt=dt, rtol=rtol, atol=atol)
+        request = self._request(params, initial, None, choices, (threads, executor, progress), True)
         return basins(request, grid, until)
 
     def ensemble(
@@ -567,6 +591,8 @@ class Model:
         seed: int | None = None,
         method: str | None = None,
         boundary: str | None = None,
+        rtol: float | None = None,
+        atol: float | None = None,
         threads: int | None = None,
         executor: Executor | None = None,
         progress: Progress = None,
@@ -589,7 +615,7 @@ class Model:
             below the level is recorded in ``.passage``. By default no level is watched.
         every : int, optional
             Report the statistics at one step in so many. By default they are reported some 500 times.
-        $params $initial $dt $seed $method $boundary $threads $executor $progress
+        $params $initial $dt $seed $method $boundary $tolerances $threads $executor $progress
 
         Returns
         -------
@@ -606,9 +632,8 @@ class Model:
         """
         from hpgen.simulation.ensemble import ensemble
 
-        request = self._request(
-            params, initial, paths, (method, dt, seed, boundary), (threads, executor, progress)
-        )
+        choices = Choices(method, dt, seed, boundary, rtol=rtol, atol=atol)
+        request = self._request(params, initial, paths, choices, (threads, executor, progress))
         return ensemble(request, until, transient, every, threshold)
 
     def portrait(self, until: float, variables: Sequence[str] | None = None, **options: Any) -> Portrait:

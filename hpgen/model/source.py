@@ -31,20 +31,12 @@ def _generator_fingerprint() -> str:
     return content.hexdigest()
 
 
-def _has_present_interface(files: dict[str, str]) -> bool:
-    """The C of a package that was built with other structures cannot be called, and is written afresh."""
-    interface = (Path(__file__).parents[1] / "codegen/templates/interface.h.j2").read_text("utf-8")
-    return any(interface in text for text in files.values())
-
-
 class Source:
     def __init__(
         self, text: SpecText, pieces: dict[str, Any] | None = None, packaged: dict[str, str] | None = None
     ) -> None:
         """`pieces` are those that are known already, and `packaged` the C files of a generated package."""
         self.text, self._pieces, self._packaged = text, dict(pieces or {}), packaged or {}
-        if self._packaged and not _has_present_interface(self._packaged):
-            self._packaged = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Generated text is left out, since a later hpgen could not mix it with its own.

@@ -15,7 +15,7 @@ from hpgen.package.folders import alone_in, exchanged
 from hpgen.runtime.description import Description
 from hpgen.spec.text import MANIFEST, SPEC, SpecText
 
-FORMAT = 1
+FORMAT = 2
 """Raise it when the C interface or the description changes: other formats are rebuilt from their spec."""
 
 

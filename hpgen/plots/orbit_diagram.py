@@ -33,7 +33,10 @@ def draw_orbit_diagram(
     """`single_colour` serves if there is one layer. Gives the entries of a legend if there are several."""
     names = _layer_names(diagram)
     colours = [COLOURS[k % 7] for k in range(len(names))] if names else [single_colour]
+    # What these orbits show is no attractor.
+    doubtful = np.isin(diagram.status["kind"], ("unsettled", "unstable", "underflow"))
     for axes, (name, array) in zip(panels, points.items(), strict=True):
+        array = np.where(doubtful[..., None], np.nan, array) if doubtful.any() else array
         _draw(axes, diagram.values, array.reshape(-1, *array.shape[-2:]), colours)
         entry = entry_of(diagram.model, name)
         axes.set_ylabel(label(entry) if diagram.model.discrete else f"maxima of {symbol(entry)}")

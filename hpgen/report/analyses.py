@@ -16,6 +16,7 @@ from hpgen.errors import InputError, StatusWarning
 from hpgen.results.bifurcations import Bifurcations
 from hpgen.results.equilibria import Equilibria
 from hpgen.results.run import Run
+from hpgen.runtime.choices import Choices
 from hpgen.runtime.kernels import Kernels
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Resources
@@ -80,7 +81,7 @@ def _orbit(kernels: Kernels, found: Equilibria | None) -> Run:
         until = float(f"{span:.1g}")
         steps = int(np.clip(np.ceil(until * rates.max() * 100 / _STEPS[0]) * _STEPS[0], *_STEPS))
         dt, every = until / steps, steps // 4000
-    request = Request.checked(kernels, None, None, None, (None, dt, 1, None), (None, None, None))
+    request = Request.checked(kernels, None, None, None, Choices(dt=dt, seed=1), (None, None, None))
     # The figure says what happened to the orbit.
     with warnings.catch_warnings(action="ignore", category=StatusWarning):
-        return simulate(request, until, every, {}, audit=False)
+        return simulate(request, until, every, audit=False)

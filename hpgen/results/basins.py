@@ -130,7 +130,7 @@ class Basins(Result):
         )
         return " ".join(
             [exponent] * bool(np.isfinite(self.uncertainty_exponent))
-            + [f"{100 * undecided:.3g}% are undecided."] * bool(undecided)
+            + [f"{100 * undecided:.3g}% reach no attractor."] * bool(undecided)
         )
 
     def __repr__(self) -> str:

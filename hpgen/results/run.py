@@ -71,8 +71,9 @@ class Run(Result, ByVariable):
 
     def __repr__(self) -> str:
         shape = next(iter(self.values.values())).shape
-        parts = [f"{', '.join(self.values)} shaped {shape}", f"t from 0 to {self.t[-1]:g}"]
-        parts += [] if self.model.discrete else [f"{self.method} with dt={self.dt:g}"]
+        parts = [f"{', '.join(self.values)} shaped {shape}", f"t from {self.t[0]:g} to {self.t[-1]:g}"]
+        fixed = self.method in ("rk4", "euler", "milstein")
+        parts += [] if self.model.discrete else [self.method + f" with dt={self.dt:g}" * fixed]
         parts += [f"seed={self.seed}"] if self.model.noise else []
         return f"<Run of {self.model.name}: {'; '.join(parts)}; {summary(self.status) or 'all ok'}>"
 

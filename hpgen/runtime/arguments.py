@@ -58,17 +58,40 @@ def choice(label: str, value: Any, choices: Sequence[str]) -> str:
     raise InputError(f"unknown {label} {value!r}: {suggest(str(value), choices)}")
 
 
-def step_count(label: str, span: Any, dt: float, discrete: bool) -> int:
-    time = number(label, span, positive=False)
-    steps = time / dt
+def moment(label: str, value: Any) -> float:
+    """One time, which may lie before 0."""
+    if (array := floats(label, value)).ndim:
+        raise InputError(f"{label} must be one number, not {value!r:.60}")
+    return float(array)
+
+
+def time_from(label: str, value: Any, start: float) -> float:
+    time = moment(label, value) if start else number(label, value, positive=False)
+    if time < start:
+        raise InputError(f"{label}={time:g} lies before start={start:g}: it is a time, not a duration")
+    return time
+
+
+def on_grid(times: Any, dt: float, start: float) -> Any:
+    """Whether these times lie a whole number of steps after the start, to within rounding."""
+    steps = (times - start) / dt
+    return abs(steps - np.round(steps)) <= 1e-12 * steps + 1e-15 * abs(start) / dt
+
+
+def step_count(label: str, value: Any, dt: float, discrete: bool, start: float = 0.0) -> int:
+    time = time_from(label, value, start)
+    steps = (time - start) / dt
     if steps > _MAX_COUNT:
         raise InputError(f"{label}={time:g} is {steps:.3g} steps, too many to count: shorten it or raise dt")
-    if abs(steps - round(steps)) <= 1e-12 * steps:
+    if on_grid(time, dt, start):
         return round(steps)
+    since = f" from start={start:.15g}" * bool(start)
     if discrete:
-        raise InputError(f"{label} must be a whole number of generations, not {time:g}")
-    advice = f"use {label}={math.ceil(steps) * dt:.15g} or dt={time / math.ceil(steps):.15g}"
-    raise InputError(f"{label}={time:.15g} is no multiple of dt={dt:.15g}: {advice}")
+        raise InputError(f"{label} must be a whole number of generations{since}, not {time:g}")
+    advice = (
+        f"use {label}={start + math.ceil(steps) * dt:.15g} or dt={(time - start) / math.ceil(steps):.15g}"
+    )
+    raise InputError(f"{label}={time:.15g} is no multiple of dt={dt:.15g}{since}: {advice}")
 
 
 def named(

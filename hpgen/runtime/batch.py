@@ -1,7 +1,8 @@
 """The points of a run: broadcast parameters and initial values, handed out a chunk at a time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,14 +19,21 @@ class Chunk:
     parameters: Floats
     initial: Floats
     paths: NDArray[np.int64]
+    spans: Floats | None = None
+    """Under error control, each point's own end of the transient and end of the run."""
 
 
 class Batch:
     def __init__(
-        self, kernels: Kernels, params: Values | None, initial: Values | None, paths: int | None
+        self,
+        kernels: Kernels,
+        params: Values | None,
+        initial: Values | None,
+        paths: int | None,
+        start: float = 0.0,
     ) -> None:
         description = kernels.description
-        self.kernels = kernels
+        self.kernels, self.start = kernels, start
         self.params = parameter_values(params, description)
         self.initial = named("initial", initial, description, variables=True)
         self.paths = None if paths is None else whole_number("paths", paths, 1)
@@ -43,7 +51,7 @@ class Batch:
 
     def at(self, points: np.ndarray, paths: NDArray[np.int64]) -> Chunk:
         parameters = rows(list(self.params.values()), self.grid, points)
-        initial = self.kernels.start(parameters)[0]
+        initial = self.kernels.start(parameters, self.start)[0]
         columns = list(map(self.kernels.description.variable_names.index, self.initial))
         initial[:, columns] = rows(list(self.initial.values()), self.grid, points)
         return Chunk(parameters, initial, paths)
@@ -73,11 +81,18 @@ class Batch:
 
 
 class Subset:
-    """Some points of a batch that has no paths."""
+    """Some points of a batch. `own` are fields of their chunks, with a row for each point."""
 
-    def __init__(self, batch: Batch, points: np.ndarray) -> None:
-        self.batch, self.points = batch, points
+    def __init__(self, batch: Batch, points: np.ndarray, **own: Any) -> None:
+        self.batch, self.points, self.own = batch, points, own
         self.size, self.largest_chunk = len(points), batch.largest_chunk
 
     def chunk(self, start: int, stop: int) -> Chunk:
-        return self.batch.at(self.points[start:stop], np.zeros(stop - start, np.int64))
+        chunk = self.batch.at(*np.divmod(self.points[start:stop], self.batch.paths or 1))
+        return replace(chunk, **{name: rows[start:stop] for name, rows in self.own.items()})
+
+    def with_own(self, **own: Floats) -> "Subset":
+        return Subset(self.batch, self.points, **self.own | own)
+
+    def only(self, rows: np.ndarray) -> "Subset":
+        return Subset(self.batch, self.points[rows], **{name: own[rows] for name, own in self.own.items()})

@@ -41,7 +41,11 @@ class Description:
 
     @property
     def default_method(self) -> str:
-        return "iterate" if self.discrete else "euler" if self.noise else "rk4"
+        return "iterate" if self.discrete else "euler" if self.noise else "adaptive"
+
+    @property
+    def noiseless_method(self) -> str:
+        return "adaptive" if not self.discrete else "skeleton" if self.noise else "iterate"
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Description":

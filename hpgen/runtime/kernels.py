@@ -52,7 +52,9 @@ class Kernels:
 
             files = self._c_files(units)
             header = _NOT_DECLARATIONS.sub("", files[f"{self.description.name}.h"])
-            declared = _PROTOTYPE.sub(lambda found: found[0] * (found[1] in map(str, units)), header)
+            declared = _PROTOTYPE.sub(
+                lambda found: found[0] * (found[1].removesuffix("_at") in map(str, units)), header
+            )
             # The header lists the kernels of a generated package, and not those of the analyses.
             if f" hpgen_{unit}(" not in declared:
                 declared += f"int hpgen_{unit}(const hpgen_run *run);\n"
@@ -76,7 +78,7 @@ class Kernels:
         finally:
             pool.shutdown(cancel_futures=True)
 
-    def start(self, parameters: Floats) -> tuple[Floats, Floats]:
+    def start(self, parameters: Floats, time: float = 0.0) -> tuple[Floats, Floats]:
         """The spec's initial state and the lags, for each row of parameters."""
         library, count = self.library("start"), len(parameters)
         initial, lags = (
@@ -85,8 +87,8 @@ class Kernels:
         )
         check(
             library,
-            library.lib.hpgen_start(
-                [count], *(pointer(library, array) for array in (parameters, initial, lags))
+            library.lib.hpgen_start_at(
+                [count], [time], *(pointer(library, array) for array in (parameters, initial, lags))
             ),
         )
         return initial, lags

@@ -181,7 +181,9 @@ def run_batch(work: Work, batch: Points, resources: Resources) -> Outputs:
             32, sum(array.nbytes for array in outputs) // _REMOTE_CHUNK_BYTES, steps // _REMOTE_CHUNK_STEPS
         )
     else:
-        share = int(np.clip(steps // _CHUNK_STEPS // resources.threads, *_CHUNKS_PER_THREAD))
+        # A thread that is alone waits for no other, and each chunk costs it a tenth of a millisecond.
+        fewest, most = _CHUNKS_PER_THREAD if resources.threads > 1 else (1, _CHUNKS_PER_THREAD[1])
+        share = min(max(steps // _CHUNK_STEPS // resources.threads, fewest), most)
         wanted = 1 if steps <= _INLINE_STEPS else resources.threads * share
     length = -(-min(batch.largest_chunk, -(-batch.size // wanted)) // BLOCK) * BLOCK or BLOCK
 

@@ -23,8 +23,7 @@ past : list of states, optional
     default the past equals the present.""",
     "until": """
 until : float
-    The time at which the run ends, counted from 0. It is a number of generations for a map, and a
-    multiple of `dt` for a model in continuous time.""",
+    The time at which the run ends. It is a number of generations for a map.""",
     "params": """
 params : dict, optional
     Values of parameters by name, as in ``{"r": 2.5}``. The others keep the defaults of the spec. A
@@ -44,8 +43,11 @@ initial : dict, optional
     default they start where the spec says.""",
     "dt": """
 dt : float, optional
-    The time step of a model in continuous time, 0.01 by default. Leave it out for a map, which
-    steps by one generation.""",
+    The time between the samples of a flow, 0.01 by default. For the methods with fixed steps it is
+    also the step, and the length of the run must be a multiple of it. Leave it out for a map.""",
+    "idle_dt": """
+dt : float, optional
+    It has no effect, since error control chooses the steps of a flow. Leave it out.""",
     "paths": """
 paths : int, optional
     How many times to repeat each run with independent noise. This adds an axis after the batch, and
@@ -56,14 +58,22 @@ seed : int, optional
     drawn, and the result reports it as ``.seed``.""",
     "method": """
 method : str, optional
-    How to step a model in continuous time. "rk4", the Runge-Kutta method of order 4, is the default
-    without noise. "euler", the Euler-Maruyama method, is the default with noise. "milstein" follows
-    each noisy path more closely, but needs commutative noise whose strength does not depend on the
-    past. Leave it out for a map.""",
+    How to step a flow; leave it out for a map. Without noise the default is "adaptive", which chooses
+    its own steps to meet `rtol`, and turns to the implicit method "stiff" where an orbit needs it.
+    "rk4", the Runge-Kutta method of order 4, takes fixed steps of `dt`. So do "euler", the
+    Euler-Maruyama method, which is the default with noise, and "milstein", which follows each noisy
+    path more closely but needs commutative noise whose strength does not depend on the past.""",
     "tolerances": """
-rtol, atol : float, optional
-    The relative and the absolute error that scipy's solvers may make in a step. By default `rtol`
-    is 1e-8, and the error of a density is relative however small it gets.""",
+rtol : float, optional
+    The error that one step of a flow may make, as a share of each variable's own size. The default
+    is 1e-10 for orbits, and 1e-8 for exponents, charts, basins and scipy's solvers.
+atol : float, optional
+    A further error that one step may make, in the variables' own units. By default there is none, so
+    that a rare species is followed as closely as a common one.""",
+    "max_steps": """
+max_steps : int, optional
+    The most steps that error control may try for one orbit, which is then marked "exhausted". By
+    default it is what a small model takes in about ten seconds.""",
     "boundary": """
 boundary : {"absorb", "reflect"}, optional
     What to do when a density goes below 0. "absorb" holds it at 0 for as long as the model without
@@ -142,7 +152,8 @@ status : numpy.recarray
     "reflected". "underflow" means that a density became too small for a double although it could
     have recovered, and "unstable" that the orbit came to rest exactly on a state that repels its
     neighbours. "exhausted" means that the solver reached its limit of work, and "chattered" that it
-    crossed a switch back and forth without getting on. ``status.time`` and ``status.variable`` say
+    crossed a switch back and forth without getting on. In an orbit diagram, "unsettled" means that the
+    orbit had not reached its attractor. ``status.time`` and ``status.variable`` say
     when and to which variable it happened, and ``status.nonfinite_time`` says when the orbit stopped
     being finite.""",
     "events_field": """

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -31,6 +32,7 @@ _EVENTS = {
     "unstable": "came to rest on an unstable state",
     "unsettled": "had not settled",
 }
+BOUNDARY_ADVICE = {"negative": ', or choose boundary="absorb" or "reflect"'}
 
 
 def readable_status(raw: np.ndarray, variables: tuple[str, ...]) -> np.recarray:
@@ -47,6 +49,12 @@ def readable_status(raw: np.ndarray, variables: tuple[str, ...]) -> np.recarray:
     status["time"], status["nonfinite_time"] = raw["time"], raw["nonfinite_time"]
     status["variable"] = names[raw["variable"]]
     return status.view(np.recarray)
+
+
+def mark(raw: np.ndarray, points: np.ndarray, kind: str, times: np.ndarray) -> None:
+    """Gives this kind to those of the points that have had no trouble."""
+    points = points & HARMLESS[raw["kind"]]
+    raw["kind"][points], raw["time"][points], raw["variable"][points] = KINDS.index(kind), times[points], -1
 
 
 def summary(status: np.recarray) -> str:
@@ -68,13 +76,11 @@ def summary(status: np.recarray) -> str:
     return "; ".join(parts)
 
 
-def warn_of(status: np.recarray, *, bounded: bool = False, causes: str = "") -> None:
-    """`bounded` says that the argument `boundary` would help, and `causes` ends the message."""
+def warn_of(status: np.recarray, advice: Mapping[str, str]) -> None:
+    """`advice` says, for some kinds of trouble, what caused it and what would help in this call."""
     if not status["ok"].all():
-        advice = ', or choose boundary="absorb" or "reflect"' * bool(
-            bounded and (status["kind"] == "negative").any()
-        )
-        warn(f"{summary(status)}: see .status{advice}{causes}")
+        remarks = "".join(text for kind, text in advice.items() if kind in status["kind"])
+        warn(f"{summary(status)}: see .status{remarks}")
 
 
 def warn_of_negatives(raw: np.ndarray) -> None:

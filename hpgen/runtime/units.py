@@ -6,17 +6,16 @@ from typing import Literal
 
 
 class Observer(StrEnum):
-    """What a stepping kernel does with its samples. Each has a C header of its name."""
+    """What a stepping kernel does with its samples. Each is a C header for each kind of step."""
 
     SAMPLES = "samples"
-    MAXIMA = "maxima"
     SUMMARY = "summary"
     MOMENTS = "moments"
 
 
 @dataclass(frozen=True)
 class KernelKey:
-    """A stepping kernel. Any scheme goes with any observer and any number of tangent vectors."""
+    """A stepping kernel. A scheme goes with every observer of its loop, and any number of exponents."""
 
     scheme: str
     observer: Observer = Observer.SAMPLES

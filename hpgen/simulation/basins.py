@@ -4,6 +4,9 @@ Every start is run, and its last states are matched against the attractors found
 none is followed for much longer, which may bring a new attractor. The rest run again, four times as long.
 """
 
+import math
+from dataclasses import replace
+
 import numpy as np
 
 from hpgen.errors import InputError
@@ -13,40 +16,52 @@ from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Subset
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
-from hpgen.runtime.scheduler import Resources, run_batch
+from hpgen.runtime.scheduler import Outputs, Resources, run_batch
 from hpgen.runtime.status import KINDS, STATUS_BYTES, warn, warn_of_negatives
+from hpgen.simulation.chart import FOR_REGIMES
 from hpgen.simulation.clouds import Cloud
-from hpgen.simulation.regimes import Regimes
+from hpgen.simulation.judgement import NEUTRAL
+from hpgen.simulation.map_attractors import discard_trapped
+from hpgen.simulation.reruns import uneven
+from hpgen.simulation.settling import MAP_TRANSIENT, settle
+from hpgen.simulation.solving import sampled
 from hpgen.simulation.uncertainty import uncertainty_exponent
 
-_MAP_STEPS, _FLOW_STEPS = 1000, 20_000
-_ROUNDS = (1, 4, 16)
+_ROUNDS, _OPEN_ROUNDS = (1, 4, 16), (1, 4, 16, 64, 256)
+_TRIED_STARTS = 9
+_ON_SADDLE = -2
+"""The label of a start that leads to an unstable state, as one on an axis or on a boundary does."""
+_NUDGE = 1e-4
 _CLOUD_STEPS = 40_000, 400_000
 _MOST_ATTRACTORS = 100
 _FRUITLESS_TRIES = 6
 _KEPT_STATES = 5000
 _FAR = 1e30
+_GIVEN_UP = [KINDS.index(kind) for kind in ("failed", "exhausted", "chattered")]
 
 
 def basins(request: Request, axes: dict[str, Floats], until: float | None) -> Basins:
-    request, model = request.without_noise(), request.model
+    model = request.model
     if strangers := [name for name in axes if name not in model.variable_names]:
         raise InputError(f"{strangers[0]} is a parameter, and basins lie over two variables: use chart")
-    usual = _MAP_STEPS if model.discrete else _FLOW_STEPS
-    steps = usual if until is None else request.window(until, 0, 0)[0]
+    if until is not None:
+        until = request.window(until, 0, 0)[0] if model.discrete else request.span(until, 0, 0)[1]
+    if not model.discrete:
+        request = request.with_scheme(rtol=request.scheme.rtol or FOR_REGIMES[False].rtol)
     require_room(
         "the basins",
         request.batch.size * (48.0 * len(model.variables) + 2 * STATUS_BYTES),
         "use a coarser grid",
     )
-    search = _Search(request, axes, steps)
-    labels, events = search.labels(), search.events.reshape(request.batch.shape)
+    search = _Search(request, axes, until)
+    found, events = search.labels(), search.events.reshape(request.batch.shape)
+    labels = np.maximum(found, UNDECIDED)
     counts = np.bincount(labels + 1, minlength=len(search.attractors) + 1)[1:]
     order = [k for k in np.argsort(-counts, kind="stable") if counts[k]]
     renamed = np.full(len(counts) + 1, UNDECIDED, np.int16)
     renamed[order] = np.arange(len(order))
     grid = renamed[labels].reshape(request.batch.shape)
-    if undecided := int((labels == UNDECIDED).sum()):
+    if undecided := int((found == UNDECIDED).sum()):
         many = len(search.clouds) >= _MOST_ATTRACTORS
         advice = f"there are over {_MOST_ATTRACTORS} attractors, or a continuum" if many else "raise until"
         warn(f"{undecided:,} of {labels.size:,} starts reached no attractor, and have the label -1: {advice}")
@@ -58,17 +73,19 @@ def basins(request: Request, axes: dict[str, Floats], until: float | None) -> Ba
         axes,
         tuple(search.attractors[k] for k in order),
         grid,
-        *uncertainty_exponent(grid),
+        *uncertainty_exponent(grid, (found == _ON_SADDLE).reshape(grid.shape)),
         events,
         params,
     )
 
 
 class _Search:
-    def __init__(self, request: Request, axes: dict[str, Floats], steps: int) -> None:
-        self.request, self.batch, self.steps = request, request.batch, steps
+    def __init__(self, request: Request, axes: dict[str, Floats], until: float | None) -> None:
+        self.request, self.batch, self.discrete = request, request.batch, request.model.discrete
+        self.alone = replace(request, resources=Resources(1, None, False))
+        self.open_ended, self.span = until is None, until or self._usual_span()
         self.names = request.model.variable_names
-        self.sizes = self.batch.usual_sizes()
+        self.sizes, self.swept = self.batch.usual_sizes(), np.isin(self.names, list(axes))
         for name, values in axes.items():
             self.sizes[self.names.index(name)] = abs(values).max() or 1.0
         empty = {name: np.empty(0) for name in self.names}
@@ -78,28 +95,46 @@ class _Search:
         self.tried = np.zeros(self.batch.size, bool)
         self.events = np.empty(0)
 
+    def _usual_span(self) -> float:
+        """The time in which the middle one of a few starts settles."""
+        points = Subset(self.batch, (self.batch.size * (2 * uneven(_TRIED_STARTS) - 1)).astype(int))
+        judged = settle(self.alone, FOR_REGIMES[self.discrete], None, None, points, nudging=False)[0]
+        spans = np.sort(judged["span"][:, 0] / np.where(judged["motion"] >= REGIMES.index("periodic"), 4, 1))
+        return max(float(spans[len(spans) // 2]), MAP_TRANSIENT * self.discrete)
+
+    def _samples(
+        self, request: Request, points: Subset | None, begin: float, end: float, count: int
+    ) -> Outputs:
+        """Of a map, every so many generations, to give at most `count` more after the first."""
+        if not self.discrete:
+            return sampled(request, np.linspace(begin, end, count + 1), end, points)
+        stepping = request.stepping(
+            int(end), math.ceil(begin), max(1, -(-(int(end) - math.ceil(begin)) // count))
+        )
+        return run_batch(stepping, points or self.batch, request.resources)
+
     def labels(self) -> np.ndarray:
-        for factor in _ROUNDS:
-            if (
-                not len(points := np.flatnonzero(self.found == UNDECIDED))
-                or len(self.clouds) >= _MOST_ATTRACTORS
-            ):
+        request = self.request
+        for factor in _OPEN_ROUNDS if self.open_ended else _ROUNDS:
+            points, end = np.flatnonzero(self.found == UNDECIDED), factor * self.span
+            # The longest runs are for the few starts that linger, and not for a continuum.
+            many = factor > _ROUNDS[-1] and factor * len(points) > _ROUNDS[-1] * max(self.batch.size, 4096)
+            if not len(points) or len(self.clouds) >= _MOST_ATTRACTORS or many:
                 break
-            gap = factor * self.steps // 16
-            work = self.request.stepping(factor * self.steps, factor * self.steps - gap, max(gap, 1))
-            out, events = run_batch(
-                work, Subset(self.batch, points) if factor > 1 else self.batch, self.request.resources
-            )
+            chosen = Subset(self.batch, points) if factor > 1 else None
+            out, events = self._samples(request, chosen, end * 15 / 16, end, 1)
             if factor == 1:
                 self.events = events
             else:
                 self.events[points] = events
-            self._sort(points, out.T.copy())
+            self._sort(points, out.T.copy(), np.isin(events["kind"], _GIVEN_UP))
+            request = request.following_up()
         return self.found
 
-    def _sort(self, points: np.ndarray, samples: Floats) -> None:
+    def _sort(self, points: np.ndarray, samples: Floats, given_up: np.ndarray) -> None:
         own = np.full(len(points), UNDECIDED, np.int16)
-        own[~(abs(samples[-1]) < _FAR * self.sizes[:, None]).all(axis=0)] = 0
+        own[~(abs(samples[-1]) < _FAR * self.sizes[:, None]).all(axis=0) & ~given_up] = 0
+        self.tried[points[given_up]] = True
 
         def match(label: int, cloud: Cloud) -> None:
             members = cloud.holds(samples, self.request.resources.threads)
@@ -122,36 +157,43 @@ class _Search:
 
     def _destination(self, point: int) -> int:
         """The label of the attractor that one start reaches in the end, which may be a new one."""
-        request, alone, resources = (
-            self.request,
-            Subset(self.batch, np.array([point])),
-            Resources(1, None, False),
+        alone, skipped = Subset(self.batch, np.array([point])), _ROUNDS[-1] * self.span
+        length = max(4 * self.span, _CLOUD_STEPS[0] * self.discrete)
+        transient, until = (
+            (skipped, skipped + length) if self.discrete or not self.open_ended else (None, None)
         )
-        skipped = _ROUNDS[-1] * self.steps
-        span = max(4 * self.steps, _CLOUD_STEPS[0])
-        every = -(-span // _CLOUD_STEPS[1])
-        out, events = run_batch(request.stepping(skipped + span, skipped, every), alone, resources)
-        orbit = out[0].T
-        if (
-            events["kind"][0] in (KINDS.index("overflow"), KINDS.index("undefined"))
-            or not (abs(orbit) < _FAR * self.sizes).all()
-        ):
-            return 0
-        tail = orbit[len(orbit) // 2 :: max(1, len(orbit) // 64)][..., None]
-        for label, cloud in self.clouds:
-            if len(cloud.holds(tail, 1)):
-                return label
-        judged = run_batch(Regimes.of(request, skipped + span, skipped, self.sizes), alone, resources)
-        _, motion, period, exponent, _, extinct, _ = (array[0] for array in judged)
-        if (kind := REGIMES[motion]) in ("diverged", "undecided"):
+        judged, *_, events = settle(
+            self.alone, FOR_REGIMES[self.discrete], transient, until, alone, nudging=False
+        )
+        if self.discrete:
+            discard_trapped(self.alone, judged, events, alone)
+        verdict = judged[0]
+        kind, extinct, (begin, end) = REGIMES[verdict["motion"]], verdict["extinct"], verdict["span"]
+        period, exponent = verdict["period"], verdict["exponent"]
+        if kind == "diverged" or events["kind"][0] in _GIVEN_UP:
             return 0 if kind == "diverged" else UNDECIDED
-        exact = 1 if kind == "fixed point" else int(period) * (request.model.discrete and every == 1)
+        if not self.discrete:
+            # The orbit may have been judged before it arrived, and a strange attractor is slow to fill.
+            begin, end = end, end + (end - begin) * (4 if kind == "chaotic" else 1)
+        orbit = self._samples(self.alone, alone, begin, end, _CLOUD_STEPS[1 if self.discrete else 0])[0][0].T
+        if not (abs(orbit) < _FAR * self.sizes).all():
+            return 0
+        for label, cloud in self.clouds:
+            if len(cloud.holds(_tail(orbit), 1)):
+                return label
+        if kind == "undecided":
+            return UNDECIDED
+        exact = 1 if kind == "fixed point" else int(period) * (self.discrete and length <= _CLOUD_STEPS[1])
         scale = np.where(extinct, self.sizes, abs(orbit).max(axis=0) + 1e-2 * self.sizes)
         cloud = Cloud(orbit, scale, exact, extinct)
+        if exponent * np.ptp(verdict["span"]) > NEUTRAL / 2 and self._repels(point, cloud, orbit[-1], end):
+            self.clouds.append((_ON_SADDLE, cloud))
+            return _ON_SADDLE
         for label, other in self.clouds:
             circling = kind == "quasi-periodic"
             if (
-                self.attractors[label].kind == kind
+                label != _ON_SADDLE
+                and self.attractors[label].kind == kind
                 and other.is_same(cloud, circling)
                 and cloud.is_same(other, circling)
             ):
@@ -162,3 +204,19 @@ class _Search:
         absent = tuple(name for name, gone in zip(self.names, extinct, strict=True) if gone)
         self.attractors.append(Attractor(kind, int(period), float(exponent), absent, states))
         return len(self.attractors) - 1
+
+    def _repels(self, point: int, cloud: Cloud, reached: Floats, end: float) -> bool:
+        """Whether orbits leave the cloud, both from beside a start that reached it and from beside itself.
+
+        A species that is absent from every start of the grid stays so.
+        """
+        both = Subset(self.batch, np.array([point, point]))
+        states = np.array([both.chunk(0, 1).initial[0], reached])
+        lifted = (self.swept | (states[0] != 0)) & (abs(states) < _NUDGE * self.sizes)
+        nudges = _NUDGE * uneven(len(self.names)) * np.where(lifted, self.sizes, -states)
+        out = self._samples(self.alone, both.with_own(initial=states + nudges), end / 2, end, 32)[0]
+        return not len(cloud.holds(out.T.copy(), 1))
+
+
+def _tail(orbit: Floats) -> Floats:
+    return orbit[len(orbit) // 2 :: max(1, len(orbit) // 64)][..., None]

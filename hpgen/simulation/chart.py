@@ -1,38 +1,42 @@
 """The regimes over a grid of two parameters."""
 
-from hpgen.results.chart import Chart
+import numpy as np
+
+from hpgen.results.chart import REGIMES, Chart
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
-from hpgen.runtime.scheduler import run_batch
 from hpgen.runtime.status import STATUS_BYTES, warn_of_negatives
-from hpgen.simulation.regimes import Regimes
+from hpgen.simulation.map_attractors import discard_trapped
+from hpgen.simulation.settling import Patience, settle
 
-_MAP_STEPS, _FLOW_STEPS = 2000, 100_000
+FOR_REGIMES = {False: Patience(1e-8, 1e-5, 2e5), True: Patience(0, np.inf, 2e5)}
+"""Of a flow and of a map. A map's kernel finds a period only where the orbit is near enough to its cycle."""
 
 
 def chart(request: Request, axes: dict[str, Floats], until: float | None, transient: float | None) -> Chart:
-    request, batch, model = request.without_noise(), request.batch, request.model
-    if until is None:
-        usual = _MAP_STEPS if model.discrete else _FLOW_STEPS
-        until = request.time_of(
-            usual if transient is None else request.count("transient", transient) + usual // 2
-        )
-    steps, skipped = request.window(until, transient, 0.5)
-    require_room("the chart", 2.0 * STATUS_BYTES * batch.size, "use a coarser grid")
-    outputs = run_batch(Regimes.of(request, steps, skipped, batch.usual_sizes()), batch, request.resources)
-    codes, _, period, exponent, error, extinct, events = (
-        a.reshape(*batch.shape, *a.shape[1:]) for a in outputs
+    batch, model = request.batch, request.model
+    require_room(
+        "the chart", (3.0 * STATUS_BYTES + 20 * len(model.variables)) * batch.size, "use a coarser grid"
     )
+    judged, *_, events = settle(request, FOR_REGIMES[model.discrete], transient, until)
+    if model.discrete:
+        discard_trapped(request, judged, events)
+    judged, events = judged.reshape(batch.shape), events.reshape(batch.shape)
+    extinct = {name: judged["extinct"][..., k].copy() for k, name in enumerate(model.variable_names)}
     warn_of_negatives(events)
     return Chart(
         model=model,
         axes=axes,
-        codes=codes,
-        period=period,
-        exponent=exponent,
-        error=error,
-        extinct={name: extinct[..., k] for k, name in enumerate(model.variable_names)},
+        codes=np.where(
+            np.logical_or.reduce(list(extinct.values())),
+            np.int8(REGIMES.index("extinction")),
+            judged["motion"],
+        ),
+        period=judged["period"].copy(),
+        exponent=judged["exponent"].copy(),
+        error=judged["error"].copy(),
+        extinct=extinct,
         events=events,
         params={name: array for name, array in batch.params.items() if name not in axes},
     )

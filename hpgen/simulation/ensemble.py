@@ -11,7 +11,7 @@ import numpy as np
 from hpgen.errors import InputError
 from hpgen.results.ensemble import Ensemble, Moments, Passage
 from hpgen.runtime.arguments import Floats, Values, named, whole_number
-from hpgen.runtime.batch import Chunk
+from hpgen.runtime.batch import Chunk, Subset
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import BLOCK, Control, Job, run_jobs
@@ -20,6 +20,7 @@ from hpgen.runtime.stepping import Stepping
 from hpgen.runtime.units import Observer
 from hpgen.simulation.moments import Sums
 from hpgen.simulation.rounding import LAST, Probe, blank_notes
+from hpgen.simulation.solving import sampled
 from hpgen.simulation.step_bias import check_bias
 from hpgen.simulation.step_check import check_step
 
@@ -112,6 +113,41 @@ class _Tally:
                 self.point, self.seen = point + 1, 0
 
 
+def _gather_paths(request: Request, steps: int, settings: Floats, tally: _Tally) -> None:
+    batch, paths = request.batch, tally.paths
+    gathering = Gathering(
+        request.stepping(steps, 0, 1, Observer.MOMENTS), settings, Probe.after(request, steps)
+    )
+    group = int(np.clip(2 ** math.ceil(math.log2(_GROUP_STEPS / steps)), BLOCK, _LARGEST_GROUP))
+
+    def jobs() -> Iterator[Job]:
+        for first in range(0, batch.size, paths):
+            for start in range(first, first + paths, group):
+                chunk = batch.chunk(start, min(start + group, first + paths))
+                yield Job(len(chunk.paths) * steps, gathering, chunk)
+
+    run_jobs(jobs(), batch.size * steps, request.resources, tally)
+
+
+def _gather_orbits(request: Request, steps: int, settings: Floats, tally: _Tally) -> None:
+    """A flow without noise has one orbit, for which all its paths stand."""
+    paths, (skipped, every), levels = tally.paths, settings[:2].astype(int), settings[2:, None]
+    require_room("an orbit", 32.0 * steps * len(levels), "raise dt, which only says where its samples lie")
+    times, firsts = request.time_of(np.arange(steps + 1)), np.arange(0, request.batch.size, paths)
+    together = max(1, _GROUP_STEPS // (steps * len(levels)))
+    for start in range(0, len(firsts), together):
+        chosen = Subset(request.batch, firsts[start : start + together])
+        for orbit, status in zip(*sampled(request, times, times[-1], chosen), strict=True):
+            late, below = orbit[:, skipped:], orbit <= levels
+            falls = np.where(below.any(axis=1), below.argmax(axis=1), np.nan)[levels[:, 0] > -np.inf, None]
+            with np.errstate(all="ignore"):
+                through_time = Sums.of_equals(paths, orbit[:, ::every], 0 * orbit[:, None, ::every])
+                stationary = Sums.of_equals(paths, late.mean(axis=1), np.cov(late, bias=True))
+            troubled = paths * (not HARMLESS[status["kind"]])
+            tally(Group(through_time, stationary, falls, status[None], troubled, orbit[:, -1]))
+        request = request.following_up()
+
+
 def ensemble(
     request: Request, until: float, transient: float | None, every: int | None, threshold: Values | None
 ) -> Ensemble:
@@ -129,19 +165,11 @@ def ensemble(
     needed = working + 16.0 * points * times * (size + size**2) + 8.0 * batch.size * len(levels)
     require_room("the statistics", needed, "report fewer times with every=, or run fewer points at a time")
     settings = np.array([skipped, every, *(levels.get(name, -np.inf) for name in names)], float)
-    gathering = Gathering(
-        request.stepping(steps, 0, 1, Observer.MOMENTS), settings, Probe.after(request, steps)
-    )
-    group = int(np.clip(2 ** math.ceil(math.log2(_GROUP_STEPS / steps)), BLOCK, _LARGEST_GROUP))
-
-    def jobs() -> Iterator[Job]:
-        for first in range(0, batch.size, paths):
-            for start in range(first, first + paths, group):
-                chunk = batch.chunk(start, min(start + group, first + paths))
-                yield Job(len(chunk.paths) * steps, gathering, chunk)
-
     tally = _Tally(points, paths, size, times, len(levels))
-    run_jobs(jobs(), batch.size * steps, request.resources, tally)
+    if request.scheme.controlled:
+        _gather_orbits(request, steps, settings, tally)
+    else:
+        _gather_paths(request, steps, settings, tally)
 
     def on_grid(array: np.ndarray) -> np.ndarray:
         return array.reshape((*batch.grid, *array.shape[1:]))
@@ -164,7 +192,11 @@ def ensemble(
         seed=request.scheme.seed,
     )
     noisy = model.noise and request.scheme.method in ("euler", "milstein")
-    if not (noisy and points and check_bias(request, gathering.stepping, skipped, result)):
+    if not (
+        noisy
+        and points
+        and check_bias(request, request.stepping(steps, 0, 1, Observer.MOMENTS), skipped, result)
+    ):
         check_step(request, steps, tally.status, tally.last, steps)
     if count := int(tally.troubled.sum()):
         first = summary(result.status).replace("the orbit", "one")

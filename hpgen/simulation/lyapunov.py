@@ -7,15 +7,19 @@ import numpy as np
 
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.runtime.arguments import whole_number
-from hpgen.runtime.batch import Chunk
+from hpgen.runtime.batch import Chunk, Subset
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Control, Outputs, run_batch
 from hpgen.runtime.status import KINDS, RAW_STATUS, STATUS_BYTES, readable_status, warn_of
 from hpgen.runtime.stepping import Stepping
-from hpgen.simulation.reruns import Chosen, points_of, uneven
+from hpgen.simulation.reruns import points_of, uneven
 from hpgen.simulation.rounding import LAST, Noting, Probe, mark_trapped
+from hpgen.simulation.solving import causes, solve
 from hpgen.simulation.step_check import check_step
+
+_RTOL = 1e-8
+_MOST_WITH_DELAY = 100
 
 
 @dataclass(frozen=True)
@@ -54,7 +58,8 @@ def _audited(request: Request, work: Exponents) -> Outputs:
     if request.model.discrete and len(rows := np.flatnonzero(status["kind"] == KINDS.index("unstable"))):
         chunk = points_of(request.batch, rows)
         chunk = replace(chunk, initial=chunk.initial * (1 - 1e-4 * uneven(size)))
-        *again, notes = run_batch(Noting(work, size), Chosen(chunk), replace(resources, progress=False))
+        moved = Subset(request.batch, rows, initial=chunk.initial)
+        *again, notes = run_batch(Noting(work, size), moved, replace(resources, progress=False))
         Probe.after(request, work.steps).mark(chunk, again[-1], notes)
         freed = again[-1]["kind"] == 0
         for target, found in zip(outputs, again, strict=True):
@@ -67,13 +72,24 @@ def lyapunov(
 ) -> Lyapunov:
     """`audit` checks the step and the rounding, which a caller that chooses its own steps can spare."""
     batch, names = request.batch, request.model.variable_names
-    count = len(names) if count is None else whole_number("count", count, 1, len(names))
-    steps, skipped = request.window(until, transient, 0.1)
-    require_room("the result", batch.size * (16.0 * count + STATUS_BYTES), "run fewer points at a time")
-    work = Exponents(request.stepping(steps, skipped, steps + 1, tangents=count), count)
-    exponents, errors, status = (
-        _audited(request, work) if audit else run_batch(work, batch, request.resources)
+    # A delay equation has as many exponents as one cares to ask for.
+    most = (
+        max(len(names), _MOST_WITH_DELAY) if request.scheme.controlled and request.model.lags else len(names)
     )
+    count = len(names) if count is None else whole_number("count", count, 1, most)
+    require_room("the result", batch.size * (16.0 * count + STATUS_BYTES), "run fewer points at a time")
+    if request.scheme.controlled:
+        span, asked = request.span(until, transient, 0.1), count
+        request = request.with_scheme(rtol=request.scheme.rtol or _RTOL)
+        exponents, errors, status = solve(
+            request, lambda own: Exponents(own.solving(span, np.empty(0), tangents=asked), asked)
+        )
+    else:
+        steps, skipped = request.window(until, transient, 0.1)
+        work = Exponents(request.stepping(steps, skipped, steps + 1, tangents=count), count)
+        exponents, errors, status = (
+            _audited(request, work) if audit else run_batch(work, batch, request.resources)
+        )
     result = Lyapunov(
         model=request.model,
         exponents=exponents.reshape(*batch.shape, count),
@@ -84,5 +100,5 @@ def lyapunov(
         paths=batch.paths,
         seed=request.scheme.seed,
     )
-    warn_of(result.status)
+    warn_of(result.status, advice=causes(request.scheme.method))
     return result

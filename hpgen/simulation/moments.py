@@ -39,6 +39,12 @@ class Sums:
             d.shape[1], means[:, 0], *(part.sum(axis=-1) for part in (d, dd, w, w * d[:, None], w * w))
         )
 
+    @classmethod
+    def of_equals(cls, count: int, means: Floats, covariances: Floats) -> "Sums":
+        """From so many paths that are all the same."""
+        w = covariances + (none := np.zeros((len(means), *means.shape)))
+        return cls(count, means, np.zeros_like(means), none, count * w, none, count * w * w)
+
     def about(self, origin: Floats) -> "Sums":
         shift, count = self.origin - origin, self.count
         a, b, da, db = shift[:, None], shift[None], self.d[:, None], self.d[None]

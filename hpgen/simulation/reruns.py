@@ -17,17 +17,6 @@ def some_of(chunk: Chunk, rows: np.ndarray) -> Chunk:
     return Chunk(chunk.parameters.take(rows, axis=0), chunk.initial.take(rows, axis=0), chunk.paths[rows])
 
 
-class Chosen:
-    """Given points, as a batch for the scheduler."""
-
-    def __init__(self, points: Chunk) -> None:
-        self.points = points
-        self.size = self.largest_chunk = len(points.paths)
-
-    def chunk(self, start: int, stop: int) -> Chunk:
-        return some_of(self.points, np.arange(start, stop))
-
-
 def points_of(batch: Batch, points: np.ndarray) -> Chunk:
     """By their places in the flattened batch, paths included."""
     return batch.at(*np.divmod(points.astype(np.int64), batch.paths or 1))

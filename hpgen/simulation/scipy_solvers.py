@@ -6,44 +6,61 @@ is carried as a logarithm, and any other gets an absolute tolerance only while i
 
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from hpgen.errors import StepWarning
+from hpgen.errors import InputError, StepWarning
 from hpgen.native.library import Recipe
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk
 from hpgen.runtime.description import Description
 from hpgen.runtime.kernels import check, pointer
 from hpgen.runtime.pointwise import call
-from hpgen.runtime.scheduler import Control, Outputs
+from hpgen.runtime.request import Request
+from hpgen.runtime.sampling import Sampling
+from hpgen.runtime.scheduler import Control, Outputs, run_batch
 from hpgen.runtime.status import KINDS, warn
 from hpgen.runtime.stepping import sample_arrays
 from hpgen.simulation.pulses import smooth_spans
 from hpgen.simulation.reruns import uneven
 
-IMPLICIT_METHODS = ("LSODA", "BDF", "Radau")
+_IMPLICIT_METHODS = ("LSODA", "BDF", "Radau")
 _RTOL, _SMALL, _NOTHING = 1e-8, 1e-4, 1e-280
 """A variable is small beside its usual size by the second factor, and a density under the third is 0."""
 _MAX_STALLED_STEPS, _BLOCK = 1000, 1000
 _STEPS, _STEPS_FOR_EACH_DT = 50_000, 10
-_SCAN = 4096
-_CAUSES = {
-    "exhausted": "{} needs too many steps, as on a stiff model: leave out method, for one that adapts",
-    "chattered": "{} cannot slide along a switch: leave out method, for one that can",
-    "failed": "the step of {} shrank to nothing, as it does where a solution or its slope is infinite",
-}
+_SCAN, _FEWEST_INTERVALS = 4096, 1000
 
 
-def causes(method: str, status: np.recarray) -> str:
-    """Why the solver gave up, to follow the summary of the status."""
-    return "".join(f"; {text.format(method)}" for kind, text in _CAUSES.items() if kind in status["kind"])
+def with_scipy(request: Request, grid: Sampling) -> Outputs:
+    """The samples and the raw status."""
+    kernels, scheme, resources = request.batch.kernels, request.scheme, request.resources
+    if scheme.boundary:
+        raise InputError(f"{scheme.method} cannot apply a boundary: leave out method, for one that can")
+    needed = scheme.method in _IMPLICIT_METHODS or request.model.piecewise
+    steps = grid.steps or max(len(grid.times), _FEWEST_INTERVALS) * (grid.until > scheme.start)
+    work = _Solving(
+        kernels.recipe("rhs"),
+        kernels.recipe("jacobian") if needed else None,
+        request.model,
+        scheme.method,
+        {name: value for name, value in (("rtol", scheme.rtol), ("atol", scheme.atol)) if value},
+        grid.times,
+        (scheme.start, grid.until),
+        steps,
+        (grid.until - scheme.start) / steps if steps else scheme.dt,
+        scheme.max_steps or _STEPS + _STEPS_FOR_EACH_DT * steps,
+    )
+    # The solvers hold the GIL, and LSODA is not thread-safe in every scipy.
+    out, status, swallowed = run_batch(work, request.batch, replace(resources, threads=1))
+    work.warn_of_swallowed(swallowed)
+    return out, status
 
 
 @dataclass(frozen=True)
-class Adaptive:
+class _Solving:
     rhs: Recipe
     jacobian: Recipe | None
     """For an implicit method, and for telling a switch from stiffness."""
@@ -51,21 +68,12 @@ class Adaptive:
     method: str
     options: dict[str, float]
     """The user's own `rtol` and `atol`."""
+    times: Floats
+    span: tuple[float, float]
     steps: int
-    every: int
     dt: float
-
-    @property
-    def times(self) -> np.ndarray:
-        return np.arange(0, self.steps + 1, self.every, dtype=float) * self.dt
-
-    @property
-    def span(self) -> tuple[float, float]:
-        return 0.0, self.steps * self.dt
-
-    @property
-    def most_steps(self) -> int:
-        return _STEPS + _STEPS_FOR_EACH_DT * self.steps
+    """The span is `steps` times this, and no step passes over so much of a forcing."""
+    most_steps: int
 
     def allocate(self, points: int) -> Outputs:
         """The samples, the status, and which densities lay under the absolute tolerance."""
@@ -97,7 +105,7 @@ class Adaptive:
 class _Field:
     """One point's equations in the solver's coordinates, some of which are logarithms of growth."""
 
-    def __init__(self, work: Adaptive, parameters: Floats, initial: Floats) -> None:
+    def __init__(self, work: _Solving, parameters: Floats, initial: Floats) -> None:
         self.work, self.parameters, self.initial, self.span = work, parameters, initial, work.span
         self.rhs = self.compiled(work.rhs, "rhs")
         self.densities = np.array([variable.domain != "real" for variable in work.model.variables])
@@ -182,11 +190,12 @@ class _Field:
 
 
 class _Orbit:
-    def __init__(self, work: Adaptive, field: _Field, out: Floats, status: np.void, control: Control) -> None:
+    def __init__(self, work: _Solving, field: _Field, out: Floats, status: np.void, control: Control) -> None:
         self.work, self.field, self.out, self.status, self.control = work, field, out, status, control
         self.times, self.rtol = work.times, work.options.get("rtol", _RTOL)
         self.t, self.y = work.span[0], np.where(field.logged, 0, field.initial)
-        self.filled, self.taken, self.block_start, self.block_length = 1, 0, self.t, 0.0
+        self.filled = int(np.searchsorted(self.times, self.t, side="right"))
+        self.taken, self.block_start, self.block_length = 0, self.t, 0.0
         self.plain = field.densities & ~field.logged
         self.loose = np.full(len(self.y), work.options.get("atol", self.rtol * _SMALL * field.sizes))
         self.relative = self.plain & (field.initial > 0) & ("atol" not in work.options)
@@ -195,7 +204,7 @@ class _Orbit:
 
     def solve(self) -> None:
         work, field = self.work, self.field
-        self.out[:, 0] = field.initial
+        self.out[:, : self.filled] = field.initial[:, None]
         if self._is_lost(self.t, field.initial) or not work.steps:
             return
         if not np.isfinite(slope := field.rhs(self.t, field.initial)).all():
@@ -223,7 +232,7 @@ class _Orbit:
         options: dict[str, Any] = {"rtol": self.rtol, "atol": atol}
         if work.model.forced:
             options["max_step"] = work.dt
-        if work.method in IMPLICIT_METHODS:
+        if work.method in _IMPLICIT_METHODS:
             jacobian = field.jacobian()
             options["jac"] = lambda time, y: jacobian(origin + time, y)
         slope = field.slope if field.logged.any() else field.rhs
@@ -255,7 +264,8 @@ class _Orbit:
                 return False
             if (reached := int(np.searchsorted(self.times, self.t, side="right"))) > self.filled:
                 self._keep(solver.dense_output()(self.times[self.filled : reached] - origin).T)
-            if self.taken % _BLOCK == 0 and self._is_hopeless():
+            due = self.taken % _BLOCK == 0 or self.taken >= work.most_steps
+            if due and self.t < work.span[1] and self._is_hopeless():
                 return self._loosen() or self._give_up("exhausted", self.block_length / _BLOCK)
             if watching and self._tighten():
                 break

@@ -26,11 +26,15 @@
 #define HP_STATE 1
 #define HP_PAST (HP_STATE + HP_STATES)
 #define HP_NOISE (HP_PAST + HP_DELAYS)
-#define HP_INPUTS (HP_NOISE + HPGEN_NOISES)
+#define HP_SIDE (HP_NOISE + HPGEN_NOISES)
+#define HP_PAST_RATE (HP_SIDE + HP_MODEL_SWITCHES)
+#define HP_INPUTS (HP_PAST_RATE + (HP_MODEL_SWITCHES ? HP_MODEL_DELAYS : 0))
 #define TIME in[u][HP_TIME]
 #define STATE(i) in[u][HP_STATE + (i)]
 #define PAST(i) in[u][HP_PAST + (i)]
 #define NOISE(i) in[u][HP_NOISE + (i)]
+#define SIDE(i) in[u][HP_SIDE + (i)]
+#define PAST_RATE(i) in[u][HP_PAST_RATE + (i)]
 #define PARAMETER(i) parameters[i]
 #define DT parameters[HPGEN_PARAMETERS]
 #define FIXED(i) fixed[u][i]

@@ -11,6 +11,7 @@
 #define HP_MODEL_DELAYS 0
 #define HP_MODEL_DELAYED 0
 
+#define HP_MODEL_SWITCHES 0
 #include "lanes.h"
 
 static const char hp_nonnegative[] = {1, 1};

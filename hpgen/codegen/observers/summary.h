@@ -1,10 +1,9 @@
-/* What tells one regime from another. It needs every step as a sample, and one tangent vector.
+/* What tells one regime of a map from another. It needs every step as a sample, and one tangent vector.
  * `settings` are the usual sizes of the variables.
  *
  * out[point] gets the least and the greatest value of each variable in the first half of the samples, the same
- * for the second half, and then the period (0 if there is none) and the misfit of the short periods.
- * A map's period is counted in steps, and a flow's in maxima of the first variable that still has them. */
-#include "peaks.h"
+ * for the second half, and then the period (0 if there is none) and the misfit of the short periods. */
+#include "run.h"
 
 #define HP_LONGEST 64 /* period that is looked for */
 #define HP_CONFIRMED 8
@@ -13,17 +12,13 @@
 
 typedef struct {
     hp_vec low[HP_BLOCK][HPGEN_VARIABLES][2], high[HP_BLOCK][HPGEN_VARIABLES][2];
-    hp_vec events[HP_BLOCK][HPGEN_VARIABLES][HP_EVENTS]; /* the last states, newest first, or a ring of maxima */
-    hp_window windows[HP_BLOCK][HPGEN_VARIABLES];
-    int64_t found[HP_LANES][HPGEN_VARIABLES];
+    hp_vec events[HP_BLOCK][HPGEN_VARIABLES][HP_EVENTS]; /* the last states, newest first */
 } hp_observer;
 
 HP_CALLED void hp_observe_start(hp_observer *observer, hp_block *block, int n)
 {
-    memset(observer->found, 0, sizeof observer->found);
     for (int u = 0; u < n; u++)
         for (int i = 0; i < HPGEN_VARIABLES; i++) {
-            observer->windows[u][i] = hp_window_empty();
             for (int half = 0; half < 2; half++) observer->low[u][i][half] = hp_all(INFINITY), observer->high[u][i][half] = hp_all(-INFINITY);
             for (int k = 0; k < HP_EVENTS; k++) observer->events[u][i][k] = hp_all(NAN);
         }
@@ -51,19 +46,7 @@ HP_CALLED int hp_observe(hp_observer *observer, hp_block *block, int n, int held
             hp_vec *events = observer->events[u][i];
             hp_envelop(samples, 0, split, &observer->low[u][i][0], &observer->high[u][i][0]);
             hp_envelop(samples, split, held, &observer->low[u][i][1], &observer->high[u][i][1]);
-            if (HPGEN_DISCRETE) {
-                for (int64_t j = left > HP_EVENTS ? left - HP_EVENTS : 0; j < held; j++) events[left - 1 - j] = samples[j];
-                continue;
-            }
-            hp_window window = observer->windows[u][i];
-            for (int j = 0; j < held; j++) {
-                const unsigned lanes = hp_window_push(&window, samples[j]);
-                if (!HP_RARELY(lanes)) continue;
-                const hp_vec height = hp_window_height(&window);
-                for (int k = 0; k < HP_WIDTH; k++)
-                    if (lanes >> k & 1) events[observer->found[u * HP_WIDTH + k][i]++ % HP_EVENTS][k] = height[k];
-            }
-            observer->windows[u][i] = window;
+            for (int64_t j = left > HP_EVENTS ? left - HP_EVENTS : 0; j < held; j++) events[left - 1 - j] = samples[j];
         }
     return 0;
 }
@@ -86,9 +69,10 @@ HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block,
 {
     const hpgen_run *run = block->run;
     hp_vec per_size[HPGEN_VARIABLES], low[HPGEN_VARIABLES], high[HPGEN_VARIABLES];
-    hp_vec gaps[HP_LONGEST], late, distance = hp_all(INFINITY), least = distance, multiplier = hp_all(1);
+    hp_vec gaps[HP_LONGEST], late, distance = hp_all(INFINITY), likely = distance, least = distance;
+    hp_vec multiplier = hp_all(1), measured = multiplier; /* the first allows for the error of the second */
     hp_load(&late, run->gathered + 2, 3, 1, block->first + u * HP_WIDTH, run->points);
-    const hp_vec decay = hp_exp_call(late + 6.0 / (run->steps - run->transient));
+    const hp_vec decay = hp_exp_call(late + 6.0 / (run->steps - run->transient)), measured_decay = hp_exp_call(late);
     EACH_VARIABLE {
         per_size[i] = 1 / (hp_not_below(hp_abs(observer->low[u][i][1]), hp_abs(observer->high[u][i][1])) + 1e-4 * run->settings[i]);
         low[i] = high[i] = observer->events[u][i][0];
@@ -98,7 +82,7 @@ HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block,
     for (hp_mask open = hp_less(hp_all(0), least); p < HP_LONGEST && hp_any(open); open = hp_less(hp_all(1e-11), least)) {
         hp_vec gap = {0}, beyond[2] = {{0}};
         hp_mask strays = {0};
-        p++, multiplier *= decay;
+        p++, multiplier *= decay, measured *= measured_decay;
         EACH_VARIABLE {
             const hp_vec *events = observer->events[u][i], own = hp_gap(events, p);
             hp_vec outside;
@@ -116,44 +100,13 @@ HP_INLINE void hp_map_period(const hp_observer *observer, const hp_block *block,
         if (!HP_SELF_CONTAINED) open &= hp_at_most(beyond[1], 0.5 * beyond[0] + 1e-7);
         gaps[p - 1] = gap = hp_select(open, gap, hp_all(INFINITY));
         distance = hp_not_above(distance, gap / hp_if_nan(hp_not_below(hp_all(1e-7), 1 - multiplier), hp_all(1e-7)));
+        likely = hp_not_above(likely, gap / hp_if_nan(hp_not_below(hp_all(1e-7), 1 - measured), hp_all(1e-7)));
         least = hp_not_above(least, gap);
     }
     /* A gap that the contraction would have closed by now belongs to a longer cycle, or to the forcing. */
     const hp_vec left = 1e4 * hp_exp_call(late * (0.5 * (run->steps - run->transient)));
     const hp_mask repeats = hp_less(distance, hp_all(1e-3)) & ~hp_less(left + 1e-9, least);
-    for (; p; p--) out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * distance + 1e-10) & repeats, hp_all(p), out[0]);
-}
-
-/* The period of one variable's maxima, or 0. `*misfit` gets how far the short periods are from fitting. */
-HP_CALLED int hp_period_of_maxima(const hp_vec ring[], int k, int64_t found, double range, double *misfit)
-{
-    *misfit = INFINITY;
-    for (int p = 1; p <= HP_LONGEST && 2 * p < found; p++) {
-        double gap = 0;
-        for (int64_t last = found - 1; last >= found - HP_CONFIRMED && last - p >= found / 4; last--)
-            gap = fmax(gap, fabs(ring[last % HP_EVENTS][k] - ring[(last - p) % HP_EVENTS][k]));
-        if (gap <= 1e-4 * range) return p;
-        if (p <= 4) *misfit = fmin(*misfit, gap / range);
-    }
-    return 0;
-}
-
-/* Every variable that still oscillates must repeat itself. */
-HP_CALLED void hp_flow_period(const hp_observer *observer, const hp_block *block, int u, int k, hp_vec out[2])
-{
-    int first = 0, wandering = 0;
-    out[1][k] = 0;
-    for (int i = 0; i < HPGEN_VARIABLES; i++) {
-        const int64_t found = observer->found[u * HP_WIDTH + k][i];
-        const double range = observer->high[u][i][1][k] - observer->low[u][i][1][k];
-        if (found < 3 || !(range > 1e-6 * block->run->settings[i])) continue;
-        double misfit;
-        const int period = hp_period_of_maxima(observer->events[u][i], k, found, range, &misfit);
-        first = first ? first : period, wandering |= !period;
-        /* A few maxima cannot tell a torus from a long cycle. */
-        if (!period && found >= 40) out[1][k] = fmax(out[1][k], misfit);
-    }
-    out[0][k] = wandering ? 0 : first;
+    for (; p; p--) out[0] = hp_select(hp_at_most(gaps[p - 1], 10 * likely + 1e-10) & repeats, hp_all(p), out[0]);
 }
 
 HP_CALLED void hp_observe_end(hp_observer *observer, hp_block *block, int n)
@@ -165,8 +118,7 @@ HP_CALLED void hp_observe_end(hp_observer *observer, hp_block *block, int n)
                 out[2 * half * HPGEN_VARIABLES + i] = observer->low[u][i][half];
                 out[(2 * half + 1) * HPGEN_VARIABLES + i] = observer->high[u][i][half];
             }
-        if (HPGEN_DISCRETE) hp_map_period(observer, block, u, out + 4 * HPGEN_VARIABLES);
-        for (int k = 0; !HPGEN_DISCRETE && k < HP_WIDTH; k++) hp_flow_period(observer, block, u, k, out + 4 * HPGEN_VARIABLES);
+        hp_map_period(observer, block, u, out + 4 * HPGEN_VARIABLES);
         hp_store(block->run->out, out, 4 * HPGEN_VARIABLES + 2, block->first + u * HP_WIDTH, block->run->points);
     }
 }

@@ -16,3 +16,6 @@ class Scheme:
     """What each formula is, with {} for the variable."""
     formulas: Callable[[Spec], Sequence[sp.Expr]]
     refusal: Callable[[Spec], str | None] = lambda spec: None
+    stepper: str = ""
+    """For a scheme with error control, its header in codegen/controlled."""
+    implicit: bool = False
