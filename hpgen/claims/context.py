@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -50,8 +50,7 @@ class Context:
 
     def search_box(self, params: dict[str, float]) -> SearchBox:
         """A claim speaks of the whole domain, so a variable's range does not bound it."""
-        unbounded = tuple(replace(entry, range=None) for entry in self.model.variables)
-        return SearchBox.of(replace(self.model, variables=unbounded), params, None)
+        return SearchBox.of(Field(self.kernels, params), None, ranges=False)
 
     def equilibria(self, face: tuple[bool, ...], values: Floats, starts: int) -> FoundEquilibria:
         """Those that Newton's method finds on a face, at each row of parameters."""

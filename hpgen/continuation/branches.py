@@ -47,7 +47,7 @@ def checked_field(kernels: Kernels, axes: Sequence[Axis], params: Values | None)
             single_parameters(kernels, end)
     within = Field(kernels, middle | {axis.name: float(axis.value(0.37)) for axis in axes})
     within.require_autonomous()
-    states = scattered(within, SearchBox.of(model, middle, None), 200)
+    states = scattered(within, SearchBox.of(field, None), 200)
     if not np.isfinite(within.lag_jacobians(states)).all(axis=(1, 2, 3)).any():
         raise InputError(f"{model.name} is undefined at these parameters: check for a division by 0")
     return field
@@ -117,7 +117,7 @@ def bifurcations(
     model = kernels.description
     axis, periods = Axis.checked(model, *sweep), checked_periods(period, model.discrete)
     field = checked_field(kernels, [axis], params)
-    explored = explorer(field, axis, SearchBox.of(model, field.params, box))
+    explored = explorer(field, axis, SearchBox.of(field, box))
     branches: list[Branch] = []
     points: list[Bifurcation] = []
     with np.errstate(all="ignore"):

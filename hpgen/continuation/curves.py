@@ -57,7 +57,7 @@ def bifurcation_curves(
         checked_periods(period, model.discrete),
     )
     field = checked_field(kernels, axes, params)
-    search = _Search(field, axes, SearchBox.of(model, field.params, box), Jets(spec()))
+    search = _Search(field, axes, SearchBox.of(field, box), Jets(spec()))
     with np.errstate(all="ignore"):
         for unit in _LINES:
             for axis, other in (axes, axes[::-1]):

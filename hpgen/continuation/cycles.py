@@ -18,7 +18,7 @@ class Cycles:
     def __init__(self, field: Field, axes: Sequence[Axis], period: int) -> None:
         self.field, self.axes, self.period = field, axes, period
         self.discrete, self.count = field.model.discrete, len(field.initial)
-        self.real = np.tile([variable.domain == "real" for variable in field.model.variables], period)
+        self.real = np.tile(field.real, period)
         self.ages = np.r_[0, field.lags.round()].astype(int) if self.discrete else np.zeros(1, int)
         self._sources = (np.arange(period)[:, None] - self.ages) % period
 

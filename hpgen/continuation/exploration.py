@@ -41,8 +41,7 @@ class Exploration:
         self, cycles: Cycles, search: SearchBox, halves: "Exploration | None" = None, starts: int = STARTS
     ) -> None:
         """`halves` are the cycles of half the period, at whose flips these are born."""
-        initial = abs(np.nan_to_num(cycles.field.initial, posinf=0, neginf=0))
-        sizes = np.tile(np.where(initial > 0, initial, initial.max() or 1), cycles.period)
+        sizes = np.tile(cycles.field.sizes, cycles.period)
         self.whole = Face(cycles, search, sizes, np.ones(len(sizes), bool))
         seeds = find_seeds(self.whole, starts)
         self.whole = replace(self.whole, sizes=_usual_sizes(seeds.states, sizes))

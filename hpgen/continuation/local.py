@@ -18,6 +18,8 @@ from hpgen.runtime.arguments import Floats
 class Local(ABC):
     neutral_root: float
     """The eigenvalue of a perturbation that neither grows nor turns."""
+    units: Floats
+    """Of each entry of an eigenvector. In these, no entry is lost beside another."""
 
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
         self.cycles, self.jets, self.states, self.values = cycles, jets, states, values
@@ -57,7 +59,10 @@ class Local(ABC):
 
     def bilinear(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
         """By polarisation, with both at one size so that neither is lost to rounding."""
-        ratio = abs(second).max() / abs(first).max() or 1.0
+        axis = self.cycles.axes[0]
+        units = self.mode(self.units, self.neutral_root)
+        units[-1] = axis.rate(self.values[axis.column])
+        ratio = abs(second / units).max() / abs(first / units).max() or 1.0
         return (self.along(first + second / ratio)[2] - self.along(first - second / ratio)[2]) * ratio / 4
 
     def trilinear(self, twice: np.ndarray, once: np.ndarray) -> np.ndarray:
@@ -70,6 +75,7 @@ class LocalFlow(Local):
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
         super().__init__(cycles, jets, states, values)
         self.lags, self.identity = cycles.lags(values[None])[0], np.eye(cycles.count)
+        self.units = cycles.field.units_at(states[0])
 
     def _weighted(self, weights: np.ndarray, root: complex) -> np.ndarray:
         return np.tensordot(weights * np.exp(-root * self.lags), self.matrices[0], 1)
@@ -110,6 +116,7 @@ class LocalMap(Local):
             used[1 + spec.lags.index(delay.lag), spec.state.index(delay.variable)] = True
         self.places = remembered(cycles.ages, used)
         self.monodromy = cycles.monodromy(self.matrices, used)
+        self.units = cycles.field.units_at(abs(states).max(axis=0))[[variable for variable, _ in self.places]]
 
     def characteristic(self, root: complex) -> np.ndarray:
         return root * self.characteristic_slope(root) - self.monodromy

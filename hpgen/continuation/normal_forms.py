@@ -48,12 +48,12 @@ def _null_vector(matrix: np.ndarray) -> np.ndarray:
 class NormalForm:
     def __init__(self, local: Local, root: complex) -> None:
         self.local, self.root = local, root
-        matrix = local.characteristic(root)
-        vector, self.left = _null_vector(matrix), _null_vector(matrix.T)
+        matrix = self._balanced(root)
+        vector, self.left = _null_vector(matrix) * local.units, _null_vector(matrix.T) / local.units
         # It points into the domain if it can; otherwise its largest entry is positive.
         absent = np.flatnonzero((local.states[0] == 0) & ~local.cycles.real[: local.cycles.count])
         entering = absent[vector[absent] != 0]
-        lead = vector[entering[0] if len(entering) else abs(vector).round(9).argmax()]
+        lead = vector[entering[0] if len(entering) else (abs(vector) / abs(vector).max()).round(9).argmax()]
         self.vector = vector / lead * abs(lead) / np.linalg.norm(vector)
         self.left = self.left / (self.left @ local.characteristic_slope(root) @ self.vector)
         self.mode = local.mode(self.vector, root)
@@ -62,13 +62,17 @@ class NormalForm:
             root == local.neutral_root and bool((self.vector[entering].real > 0).all())
         )
 
+    def _balanced(self, root: complex) -> np.ndarray:
+        return self.local.characteristic(root) * self.local.units / self.local.units[:, None]
+
     def _projected(self, factor: complex, *terms: np.ndarray) -> Coefficient:
         size = abs(factor) * abs(self.left) @ sum(map(abs, terms))
         return Coefficient(float((factor * self.left @ sum(terms)).real), float(size))
 
     def _response(self, forcing: np.ndarray, root: complex) -> np.ndarray:
+        units = self.local.units
         try:
-            return self.local.mode(np.linalg.solve(self.local.characteristic(root), forcing), root)
+            return self.local.mode(np.linalg.solve(self._balanced(root), forcing / units) * units, root)
         except np.linalg.LinAlgError:
             return self.mode * np.nan
 
@@ -89,9 +93,12 @@ class NormalForm:
         """Of a flip, or of a pitchfork, where the quadratic term has no part along q."""
         local, (_, _, second, third) = self.local, self.local.along(self.mode)
         if self.root == local.neutral_root:
-            slope = local.characteristic_slope(self.root) @ self.vector
-            bordered = np.block([[local.characteristic(self.root), slope[:, None]], [self.left, np.zeros(1)]])
-            response = local.mode(np.linalg.lstsq(bordered, np.r_[second, 0])[0][:-1], self.root)
+            units = local.units
+            slope, left = local.characteristic_slope(self.root) @ self.vector / units, self.left * units
+            column, row = slope[:, None] / abs(slope).max(), left / abs(left).max()
+            bordered = np.block([[self._balanced(self.root), column], [row, np.zeros(1)]])
+            solved = np.linalg.lstsq(bordered, np.r_[second / units, 0])[0]
+            response = local.mode(solved[:-1] * units, self.root)
         else:
             response = self._response(second, local.neutral_root)
         return self._beside_plain(self._projected(1 / 6, third, 3 * local.bilinear(self.mode, response)), 3)

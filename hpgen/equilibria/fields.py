@@ -1,9 +1,11 @@
 """A model's compiled right-hand side and Jacobians at many states, without the checks of the public calls."""
 
 from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
+from hpgen.equilibria.sizes import usual_sizes
 from hpgen.errors import InputError
 from hpgen.runtime import pointwise
 from hpgen.runtime.arguments import Floats, Values, parameter_values
@@ -30,6 +32,21 @@ class Field:
         self.kernels, self.model, self.params = kernels, kernels.description, dict(params)
         self.values = np.array(list(params.values()), float)
         self.initial, self.lags = (array[0] for array in kernels.start(self.values[None]))
+
+    @cached_property
+    def real(self) -> np.ndarray:
+        return np.array([variable.domain == "real" for variable in self.model.variables])
+
+    @cached_property
+    def sizes(self) -> Floats:
+        return usual_sizes(
+            self.initial, lambda x: np.c_[self.rhs(x), self.lag_jacobians(x).reshape(len(x), -1)]
+        )
+
+    def units_at(self, state: Floats) -> Floats:
+        """In these, each variable is of about the same size there. As powers of 2 they add no rounding."""
+        sizes = np.where(self.real | (state == 0), np.hypot(state, self.sizes), abs(state))
+        return 2.0 ** np.log2(sizes).round()
 
     def _call(
         self, unit: Pointwise, states: Floats, values: Floats | None, past: Floats | None, t: float
@@ -58,10 +75,9 @@ class Field:
         own = self.lag_jacobians(states, values, past)
         if not self.model.piecewise:
             return own
-        densities = np.array([variable.domain != "real" for variable in self.model.variables])
 
         def lifted(array: Floats, size: float) -> Floats:
-            return np.where((array == 0) & densities, size, array)
+            return np.where((array == 0) & ~self.real, size, array)
 
         near, nearer = (
             self.lag_jacobians(lifted(states, size), values, None if past is None else lifted(past, size))
@@ -76,7 +92,7 @@ class Field:
         if not self.model.forced:
             return
         random = np.random.default_rng(0)
-        states = np.exp(random.normal(0, 2, (64, len(self.initial)))) * (abs(self.initial) + 1e-3)
+        states = np.exp(random.normal(0, 2, (64, len(self.initial)))) * self.sizes
         first, *others = (self._call("rhs", states, None, None, t) for t in (0, 0.37, 11.3, 157, 1e4, 1e9))
         if not all(np.array_equal(first, other, True) for other in others):
             raise InputError(

@@ -29,12 +29,14 @@ def find_equilibria(
     prove: bool,
 ) -> Equilibria:
     model, values = kernels.description, single_parameters(kernels, params)
-    field, search = Field(kernels, values), SearchBox.of(model, values, box)
+    field = Field(kernels, values)
+    search, proved = SearchBox.of(field, box), set[bytes]()
     if prove:
         from hpgen.equilibria.proof import Proof
 
         proof = Proof(spec(), field, search)
         states, undecided, sliding = proof.states, proof.undecided, proof.sliding
+        proved.update(state.tobytes() for state in states)
         if undecided:
             states += [
                 s for s in multistart(field, search) if _is_new(s, states, search) and _lies_in(s, undecided)
@@ -56,7 +58,7 @@ def find_equilibria(
 
     found = []
     for state in sorted(states, key=lambda state: _position(state, search)):
-        linear = sliding.get(state.tobytes()) or spectrum(field, state)
+        linear = sliding.get(state.tobytes()) or spectrum(field, state, state.tobytes() in proved)
         stability = linear.eigenvalues, linear.stable, linear.kind, linear.shape
         found.append(Equilibrium(by_name(state), *stability, values, linear.switch))
     regions = {(corner.tobytes(), reason): Region(bounds(corner), reason) for corner, reason in undecided}

@@ -48,7 +48,7 @@ class Fluctuations:
 
     def covariance(self, place: Place, params: Values | None) -> Floats:
         steady = self._stable(place, params)
-        return self._system(steady).covariance(steady.linear.eigenvalues)
+        return self._covariance(steady)
 
     def spectral_density(
         self, place: Place, frequencies: ArrayLike | None, params: Values | None
@@ -93,7 +93,7 @@ class Fluctuations:
                 states[k] = steady.state
                 on_switch |= bool(steady.linear.switch)
                 if steady.linear.stable and not steady.linear.switch:
-                    covariance[k] = self._system(steady).covariance(steady.linear.eigenvalues)
+                    covariance[k] = self._covariance(steady)
         if missing := np.isnan(covariance[:, 0, 0]).sum():
             lacking = "stable equilibrium" + " off the model's switches" * on_switch
             warn(f"there is no {lacking} at {missing} of {len(grid)} values, whose variances are NaN")
@@ -119,7 +119,7 @@ class Fluctuations:
 
     def _near(self, field: Field, state: Floats) -> _SteadyState | None:
         exact = not field.residual(state[None]).any()
-        found = state if exact else nearby(field, SearchBox.of(self.model, field.params, None), state)
+        found = state if exact else nearby(field, SearchBox.of(field, None), state)
         return min(
             self._steady_states(field, [] if found is None else [found]),
             key=lambda steady: (abs(steady.state - state) / (abs(steady.state) + abs(state) + 1e-300)).sum(),
@@ -128,7 +128,7 @@ class Fluctuations:
 
     def _steady_states(self, field: Field, roots: Iterable[Floats]) -> list[_SteadyState]:
         """These, and those that lie on a switch."""
-        search = SearchBox.of(self.model, field.params, None)
+        search = SearchBox.of(field, None)
         resting, sliding = resting_on_switches(lambda: self.jets.spec, field, search) or ([], {})
         others = (root for root in roots if not any(is_same(root, state) for state in resting))
         return [_SteadyState(field, state, sliding[state.tobytes()]) for state in resting] + [
@@ -136,7 +136,7 @@ class Fluctuations:
         ]
 
     def _only_stable(self, field: Field) -> _SteadyState | None:
-        roots = multistart(field, SearchBox.of(self.model, field.params, None))
+        roots = multistart(field, SearchBox.of(field, None))
         stable = [steady for steady in self._steady_states(field, roots) if steady.linear.stable]
         if len(stable) > 1:
             raise InputError(
@@ -152,7 +152,8 @@ class Fluctuations:
                     "no equilibrium is stable at these parameters, so none has a stationary covariance"
                 )
         elif isinstance(place, Equilibrium) and place.params == field.params and not place.switch:
-            steady = _SteadyState(field, self._state(place), spectrum(field, self._state(place)))
+            state = self._state(place)
+            steady = _SteadyState(field, state, spectrum(field, state, exact=place.stable is not None))
         elif (steady := self._near(field, self._state(place))) is None:
             raise InputError("there is no equilibrium near that state: pass one of equilibria()")
         if steady.linear.switch:
@@ -170,6 +171,9 @@ class Fluctuations:
                 f"{eigenvalue_text(steady.linear.eigenvalues)}, so it has no stationary covariance"
             )
         return steady
+
+    def _covariance(self, steady: _SteadyState) -> Floats:
+        return self._system(steady).covariance(steady.linear.eigenvalues, steady.field.units_at(steady.state))
 
     def _system(self, steady: _SteadyState) -> LinearNoise:
         field, sources = steady.field, np.eye(len(self.model.noise))

@@ -55,7 +55,7 @@ def is_inside(image: Box, box: Box) -> bool:
     return all(new.is_finite() and old.contains_interior(new) for new, old in zip(image, box, strict=True))
 
 
-def isolate(system: Subsystem, cluster: np.ndarray, floor: float) -> tuple[list[Root], list[Box]]:
+def isolate(system: Subsystem, cluster: np.ndarray, floor: np.ndarray) -> tuple[list[Root], list[Box]]:
     """The roots, and the boxes that stay undecided."""
     scales = np.maximum(abs(cluster).max(axis=0), 1e6 * floor).tolist()
     pending: list[Box] = [[flint.arb(low).union(high) for low, high in cluster.T.tolist()]]

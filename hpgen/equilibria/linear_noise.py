@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg, special
@@ -43,10 +43,12 @@ class LinearNoise:
         responses = np.linalg.solve(whole, self.strengths[None])
         return responses @ responses.conj().mT / (2 * np.pi)
 
-    def covariance(self, roots: np.ndarray) -> Floats:
+    def covariance(self, roots: np.ndarray, units: Floats) -> Floats:
         """`roots` are the eigenvalues, near which the spectra have their peaks."""
         if len(self.lags) > 1 and not self.discrete:
-            found = self._integrated(roots)
+            matrices, strengths = self.matrices * units / units[:, None], self.strengths / units[:, None]
+            found = replace(self, matrices=matrices, strengths=strengths)._integrated(roots)
+            found *= np.outer(units, units)
         else:
             whole, size = enlarged(self.matrices, self.lags), len(self.strengths)
             scales = linalg.matrix_balance(whole, permute=False, separate=True)[1][0]

@@ -12,6 +12,8 @@ from hpgen.runtime.arguments import Floats
 _STARTS, _LEAST_ON_A_FACE = 400, 6
 _ROUNDS = 90
 _LONGEST_STEP = 2.0
+_SAME = 1e-7
+"""Rounding splits a double root into two that lie about the root of the machine's precision apart."""
 _EPSILON = np.finfo(float).eps
 
 
@@ -21,13 +23,13 @@ def multistart(field: Field, search: SearchBox) -> Floats:
     present = search.real | (states != 0)
     with np.errstate(all="ignore"):
         states, errors, _ = converged(field, search, states, present)
+        units = _units(field, search, states, field.residual_jacobian(states))
     kept: list[int] = []
     pending = np.argsort(errors, kind="stable")
     pending = pending[search.holds(states[pending])]
     while len(pending):
         kept.append(first := pending[0])
-        sizes = np.maximum(abs(states[first]), search.real * search.floor * 1e6)
-        reach = (1e-10 + 8 * (errors[first] + errors[pending]))[:, None] * sizes
+        reach = (_SAME + 8 * (errors[first] + errors[pending]))[:, None] * units[first]
         pending = pending[(abs(states[pending] - states[first]) > reach).any(axis=1)]
     return states[kept]
 
@@ -51,16 +53,22 @@ def scattered(field: Field, search: SearchBox, count: int) -> Floats:
 def _starts(field: Field, search: SearchBox, count: int) -> Floats:
     """Around the initial state, ever more widely, or across the bounds that were chosen."""
     random, shape = np.random.default_rng(1), (count, len(field.initial))
-    centre = np.where(np.isfinite(field.initial) & (field.initial != 0), abs(field.initial), 1)
     widths = random.uniform(0.3, 2.5 + np.log(search.scale) / 2, (count, 1))
     near = (
-        centre
+        field.sizes
         * np.exp(widths * random.standard_normal(shape))
         * np.where(search.real, random.choice([-1, 1], shape), 1)
     )
     across = random.uniform(search.corners[0], search.corners[1], shape)
     outside = (near < search.corners[0]) | (near > search.corners[1])
     return np.where(search.chosen & (outside | (random.random((count, 1)) < 0.5)), across, near)
+
+
+def _units(field: Field, search: SearchBox, states: Floats, slopes: Floats) -> Floats:
+    """What errors are relative to. Near 0, a real variable is lost among the other terms of its equations."""
+    sizes = np.nan_to_num(abs(slopes), posinf=0)
+    rivals = np.where(sizes > 0, sizes @ abs(states)[..., None] / sizes, np.inf).min(axis=1)
+    return abs(states) + search.real * (1e6 * search.floor + 1e-3 * np.minimum(rivals, field.sizes))
 
 
 def converged(
@@ -83,7 +91,7 @@ def converged(
         own = None if values is None else values[starts]
         residual, slopes = field.residual(states, own), field.residual_jacobian(states, own)
         dense = present & ~search.real
-        units = np.where(dense, states, abs(states) + search.floor * 1e6)
+        units = _units(field, search, states, slopes)
         noise = _EPSILON * (np.nan_to_num(abs(slopes) * present[:, None, :]) @ abs(states)[..., None])[..., 0]
         noise += _EPSILON * abs(states) * field.model.discrete
         # The derivative of residual/x by log x, times x, has this further term on its diagonal.
@@ -94,17 +102,16 @@ def converged(
         )
         inverse = np.linalg.inv(np.where(regular[:, None, None], matrix, identity))
         step = (inverse @ (residual * present)[..., None])[..., 0]
-        stride, uncertainty = (
-            abs(step).max(axis=1),
-            (abs(inverse) @ (noise * present)[..., None]).max(axis=(1, 2)),
-        )
+        blur = (abs(inverse) @ (noise * present)[..., None])[..., 0]
+        stride, uncertainty = abs(step).max(axis=1), blur.max(axis=1)
         step *= np.minimum(1, _LONGEST_STEP / np.maximum(stride, 1e-300))[:, None]
         states = np.where(dense, states * np.exp(-step), states - step * units * present)
         arrived = (stride < 1e-14) | ((stride < 1e-7) & (stride >= 0.9 * last))
         good = (
             regular & arrived & (uncertainty < 1e-6) & (present | (abs(residual) <= 1e3 * noise)).all(axis=1)
         )
-        found.append(np.where(search.real & (abs(states) < search.floor * 1e-12), 0, states)[good])
+        rounding = search.real & (abs(states) < search.floor * 1e-12 + 4 * blur * units)
+        found.append(np.where(rounding, 0, states)[good])
         errors.append((stride + uncertainty)[good])
         origins.append(starts[good])
         sizes = np.where(present, abs(states), 1)

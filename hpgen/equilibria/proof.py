@@ -105,8 +105,11 @@ class Proof:
             system, independent = _independent_first(system)
             independent &= _independent_first(replace(system, equations=system.whole))[1]
         budget = min(self._boxes_left, _BOXES if independent else _BOXES_IF_DEGENERATE)
+        # Rounding keeps a real variable from closing in on 0 by more than a share of its own size.
+        floor = np.full(box.shape[1], self.search.floor)
+        floor[: present.sum()] += (1e-9 * self.field.sizes * self.search.real)[present]
         with flint.ctx.workprec(64):
-            clusters, left = subdivide(system, box, self.search.floor, max(budget, 200))
+            clusters, left = subdivide(system, box, floor, max(budget, 200))
         self._boxes_left -= budget * bool(len(left))
         if not independent:
             self._leave(present, np.concatenate([clusters, left]), _doubt(system) or _CONTINUUM)
@@ -118,13 +121,13 @@ class Proof:
                 if failures == _MOST_FAILURES:
                     self._leave(present, clusters[k:], _MULTIPLE)
                     break
-                roots, stuck = isolate(system, cluster, self.search.floor)
+                roots, stuck = isolate(system, cluster, floor)
                 for root in roots:
                     if self._is_on_this_face(system, present, root):
                         self._accept(system, present, root.enclosure)
                 if stuck:
                     failures += 1
-                    self._degenerate(system, present, stuck)
+                    self._degenerate(system, present, stuck, floor)
 
     def _positive(self, system: Subsystem, box: Box) -> dict[sp.Symbol, flint.arb]:
         pairs = zip(system.unknowns, box, strict=True)
@@ -139,11 +142,13 @@ class Proof:
             self._leave(present, _corners([root.enclosure]), _EDGE)
         return not zeros
 
-    def _degenerate(self, system: Subsystem, present: np.ndarray, boxes: list[Box]) -> None:
+    def _degenerate(
+        self, system: Subsystem, present: np.ndarray, boxes: list[Box], floor: np.ndarray
+    ) -> None:
         corners = _corners(boxes)
         self._leave(present, corners, _MULTIPLE)
         low, high = hull(corners)
-        if (high - low <= 1e-13 * np.maximum(abs(high), self.search.floor)).all():
+        if (high - low <= 1e-13 * np.maximum(abs(high), floor)).all():
             around = list(boxes[0])
             for box in boxes:
                 around = [ball.union(other) for ball, other in zip(around, box, strict=True)]

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from hpgen.equilibria.fields import Field
 from hpgen.errors import InputError
 from hpgen.runtime.arguments import named
-from hpgen.runtime.description import Description
 
 _REACH = 1e12
 _MOST_FACES = 4096
@@ -30,23 +30,21 @@ class SearchBox:
     """A size far below the smallest."""
 
     @classmethod
-    def of(
-        cls, model: Description, params: Mapping[str, float], box: Mapping[str, Any] | None
-    ) -> "SearchBox":
+    def of(cls, field: Field, box: Mapping[str, Any] | None, ranges: bool = True) -> "SearchBox":
+        """Without `ranges`, those of the spec bound nothing."""
+        model, real = field.model, field.real
         given = named("box", box, model, variables=True)
         for name, bounds in given.items():
             if bounds.shape != (2,) or not bounds[0] < bounds[1]:
                 raise InputError(f"box[{name!r}] must be (low, high), the smaller number first")
-        sizes = [
-            1.0,
-            *(abs(size) for size in (*params.values(), *(v.default for v in model.variables)) if size),
-        ]
+        sizes = [1.0, *(abs(size) for size in (*field.values, *field.sizes) if size)]
         scale = 10.0 ** min(100, math.ceil(max(abs(math.log10(size)) for size in sizes)))
-        bounds_of = [given.get(variable.name, variable.range) for variable in model.variables]
+        bounds_of = [
+            given.get(variable.name, variable.range if ranges else None) for variable in model.variables
+        ]
         corners = np.array(
             [(-_REACH * scale, _REACH * scale) if b is None else b for b in bounds_of], float
         ).T
-        real = np.array([variable.domain == "real" for variable in model.variables])
         if (outside := ~real & (corners[1] <= 0)).any():
             raise InputError(f"the box of {model.variable_names[outside.argmax()]} lies outside its domain")
         corners[0] = np.where(real, corners[0], np.maximum(corners[0], 0))

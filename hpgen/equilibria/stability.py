@@ -13,6 +13,7 @@ _NEAR, _FAR = (1e-9, 1e-100), (1e-5, 1e-50)
 """A relative step, and the size that stands for a step from 0."""
 _JUMP = 1e-6
 ROUNDING = 1e-13
+_ROUGHEST_ROOT = 1e-7
 _LARGEST_STATE = 3000
 
 
@@ -30,9 +31,10 @@ class Spectrum:
 SINGULAR = Spectrum(np.empty(0, complex), None, "singular", "", np.empty(0))
 
 
-def spectrum(field: Field, state: Floats) -> Spectrum:
+def spectrum(field: Field, state: Floats, exact: bool = False) -> Spectrum:
+    """An `exact` state is right to its last digit, as one from Newton's method near a fold is not."""
     with np.errstate(all="ignore"):
-        found = _linearisation(field, state)
+        found = _linearisation(field, state, exact)
     return SINGULAR if found is None else classified(*found, np.r_[0, field.lags], field.model.discrete)
 
 
@@ -105,7 +107,7 @@ def enlarged(matrices: Floats, lags: np.ndarray, used: np.ndarray | None = None)
     return whole
 
 
-def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
+def _linearisation(field: Field, state: Floats, exact: bool) -> tuple[Floats, Floats] | None:
     """The Jacobians and each entry's likely error; None at a pole, a kink, a jump, or 0/0 with no limit.
 
     A smooth change shrinks with the step that causes it, and a jump does not, whatever the units.
@@ -128,15 +130,29 @@ def _linearisation(field: Field, state: Floats) -> tuple[Floats, Floats] | None:
     jumps = (moved > 0.1 * far_moved) & (moved > _JUMP * sizes)
     if kinks.any() or (field.model.piecewise and jumps.any()):
         return None
-    return own, ROUNDING * (terms + spread / _NEAR[0] * (own != 0) * len(state))
+    bends = spread / _NEAR[0] * (own != 0) * len(state)
+    error = 0.0 if exact else _error_of_root(field, state, own, sizes + bends.sum(axis=0) @ abs(state))
+    return own, ROUNDING * (terms + bends) + error * bends
+
+
+def _error_of_root(field: Field, state: Floats, matrices: Floats, sizes: Floats) -> float:
+    """The relative change of the root under the rounding of equations whose terms have these sizes."""
+    free = state != 0
+    slopes = (matrices.sum(axis=0) - field.model.discrete * np.eye(len(state)))[free][:, free]
+    try:
+        moves = abs(np.linalg.inv(slopes)) @ sizes[free] / abs(state[free])
+    except np.linalg.LinAlgError:
+        return _ROUGHEST_ROOT
+    return float(np.fmin(np.finfo(float).eps * moves.max(initial=0), _ROUGHEST_ROOT))
 
 
 def _changes(field: Field, state: Floats, step: float, small: float) -> tuple[Floats, Floats]:
     """How far the Jacobians differ among the neighbours of a state, and the residuals from 0."""
-    real = np.array([variable.domain == "real" for variable in field.model.variables])
     # The neighbours lie within the domain, where max(x, 0) has no kink.
-    inside = np.where((state == 0) & ~real, small, state)
-    nudges = np.diag(np.where(state == 0, small / 2, step * state))
+    inside = np.where((state == 0) & ~field.real, small, state)
+    # A tiny step from 0 would be rounded away before it reached a kink such as that of abs(exp(x) - 1).
+    least = np.where(field.real & field.model.piecewise, step * field.sizes, small / 2)
+    nudges = np.diag(np.where(state == 0, least, step * state))
     neighbours = np.concatenate([inside + nudges, inside - nudges])
     around, values = field.lag_jacobians(neighbours), field.residual(neighbours)
     if not (usable := np.isfinite(around).all(axis=(1, 2, 3))).any():

@@ -12,7 +12,7 @@ _MOST_ROUNDS = 400
 _MOST_CLUSTERS = 500
 
 
-def subdivide(system: Subsystem, box: np.ndarray, floor: float, budget: int) -> tuple[Boxes, Boxes]:
+def subdivide(system: Subsystem, box: np.ndarray, floor: np.ndarray, budget: int) -> tuple[Boxes, Boxes]:
     """Clusters of tiny boxes, and the boxes left when the budget ran out. Sizes below `floor` count as 0."""
     contractor, boxes, tiny = Contractor(system), box[None], [np.empty((0, *box.shape))]
     with np.errstate(all="ignore"):
@@ -36,14 +36,15 @@ def subdivide(system: Subsystem, box: np.ndarray, floor: float, budget: int) -> 
     )
 
 
-def _halved(boxes: Boxes, scores: np.ndarray, floor: float) -> Boxes:
+def _halved(boxes: Boxes, scores: np.ndarray, floor: np.ndarray) -> Boxes:
     """In the middle on a logarithmic scale. A few boxes are split again, since a round costs the same."""
     while len(boxes):
         rows, sides = np.arange(len(boxes)), scores.argmax(axis=1)
         low, high = boxes[rows, 0, sides], boxes[rows, 1, sides]
         # Slightly off the middle, so that a root at a round number does not lie on the cut.
+        unit = floor[sides]
         cut = np.clip(
-            floor * np.sinh(0.49 * np.arcsinh(low / floor) + 0.51 * np.arcsinh(high / floor)), low, high
+            unit * np.sinh(0.49 * np.arcsinh(low / unit) + 0.51 * np.arcsinh(high / unit)), low, high
         )
         lower, upper = boxes.copy(), boxes.copy()
         lower[rows, 1, sides] = upper[rows, 0, sides] = cut
