@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from helpers import a_flow, real
 from scipy.integrate import solve_ivp
+from scipy.stats import poisson
 
 import hpgen
 
@@ -240,3 +241,13 @@ def test_an_ensemble_without_noise_has_error_control():
 def test_no_tolerance_is_so_loose_that_a_factor_goes_negative():
     run = predation().simulate(100, dt=100, params={"r": np.linspace(0.1, 5, 500)}, rtol=0.1)
     assert (run["R"] >= 0).all() and (run["C"] >= 0).all()
+
+
+@pytest.mark.slow
+def test_a_stiff_chain_that_starts_empty():
+    """Each stage passes on what it holds at the same rate, so the stages hold Poisson's probabilities."""
+    equations = {"x0": "-k*x0"} | {f"x{i}": f"k*(x{i - 1} - x{i})" for i in range(1, 40)}
+    chain = a_flow(dict.fromkeys(equations, 0) | {"x0": 1}, equations, {"k": 1})
+    for method in (None, "stiff"):
+        run = chain.simulate(3, dt=3, method=method)
+        np.testing.assert_allclose([run[x][-1] for x in equations], poisson.pmf(range(40), 3), rtol=1e-7)

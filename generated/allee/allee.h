@@ -63,6 +63,7 @@ typedef struct {
     /* The rest serve error control, where dt only says where the samples lie. Each may be 0 or NULL. */
     double rtol, atol;        /* by default 1e-10 and 0 */
     int64_t max_steps;        /* for each point */
+    int64_t allowed_steps;    /* the default of max_steps is no less than this */
     const double *times;      /* [time_count], rising: the samples' times, in the place of those of the steps */
     int64_t time_count;
     const double *spans;      /* [points][2]: each point's own end of the transient and end of the run */

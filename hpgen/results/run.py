@@ -39,7 +39,7 @@ class Run(Result, ByVariable):
     method : str
         The method that made the steps, which is "iterate" for a map.
     dt : float
-        The time step, which is 1 for a map.
+        The fixed step, which is 1 for a map. Under error control it only placed the samples.
     $seed_field
     boundary : str or None
         What was done with a density below 0: "absorb", "reflect", or None for nothing.

@@ -60,7 +60,7 @@ def _listed(request: Request, until: float | None, every: int, times: Floats) ->
         )
     if not scheme.fixed:
         _require_room(request, len(times))
-        return Sampling(times, float(until), scheme.dt)
+        return Sampling(times, float(until), (until - scheme.start) / max(1, len(times) - 1) or scheme.dt)
     for stray in times[~on_grid(times, scheme.dt, scheme.start)][:1]:
         grid = "whole generations" if request.model.discrete else f"the steps of dt={scheme.dt:g}"
         raise InputError(f"times hold {stray:.15g}, but {scheme.method} has samples only at {grid}")

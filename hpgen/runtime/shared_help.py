@@ -73,7 +73,7 @@ atol : float, optional
     "max_steps": """
 max_steps : int, optional
     The most steps that error control may try for one orbit, which is then marked "exhausted". By
-    default it is what a small model takes in about ten seconds.""",
+    default it is about ten million in a small model, or one for each `dt` if that is more.""",
     "boundary": """
 boundary : {"absorb", "reflect"}, optional
     What to do when a density goes below 0. "absorb" holds it at 0 for as long as the model without

@@ -20,6 +20,7 @@ DEFAULT_DT = 0.01
 CONTROLLED_METHODS = ("adaptive", "stiff")
 _FINEST_RTOL = 1e-15
 """Below it, an estimate of the error would be rounding alone."""
+_MOST_STEPS = 1e9
 SCIPY_METHODS = ("LSODA", "BDF", "Radau", "RK45", "RK23", "DOP853")
 _BOUNDARIES = (None, "absorb", "reflect")
 _OTHER_NAMES = {"euler-maruyama": "euler", "euler_maruyama": "euler"}
@@ -165,6 +166,8 @@ class Stepping:
                 "rtol": max(self.scheme.rtol, _FINEST_RTOL) if self.scheme.rtol else 0,
                 "atol": self.scheme.atol or 0,
                 "max_steps": self.scheme.max_steps or 0,
+                # Whoever asks for very many samples expects as many steps.
+                "allowed_steps": int(min(_MOST_STEPS, (self.span[1] - self.scheme.start) / self.scheme.dt)),
                 "times": self.times,
                 "time_count": len(self.times),
                 "spans": np.tile(self.span, (len(chunk.paths), 1)) if chunk.spans is None else chunk.spans,

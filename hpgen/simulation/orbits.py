@@ -21,7 +21,7 @@ def simulate(
     description, grid = request.model, sampling(request, until, every, times)
     names, samples = description.variable_names, len(grid.times)
     if scheme.controlled:
-        (out, raw_status), bounded = sampled(request, grid.times, grid.until), True
+        (out, raw_status), bounded = sampled(request.with_scheme(dt=grid.dt), grid.times, grid.until), True
     elif scheme.fixed:
         (out, raw_status), bounded = _stepped(request, grid, audit)
     else:

@@ -1,6 +1,6 @@
 /* Gaussian elimination of (eigenvalue I - h J) on every lane at once, in real or complex numbers.
  *
- * Each lane has its own pivots. They are judged against the rows' tolerances, so that units do not matter, and rows
+ * Each lane has its own pivots. They are judged against the variables' sizes, so that units do not matter, and rows
  * are exchanged only where the gain is large, so that most steps exchange none (Duff, Erisman and Reid 1986, 4.4). */
 #ifndef HP_LINEAR_H
 #define HP_LINEAR_H
@@ -40,18 +40,20 @@ HP_INLINE void hp_times(const int paired, hp_vec *x, hp_vec *y, hp_vec c, hp_vec
     if (paired) *y = hp_fma(a, d, *y * c);
 }
 
-HP_INLINE void hp_factor(const int paired, hp_factors *f, const double eigenvalue[2], hp_matrix scaled, const hp_vec tolerance[])
+HP_INLINE void hp_factor(const int paired, hp_factors *f, const double eigenvalue[2], hp_matrix scaled, const hp_vec sizes[])
 {
     hp_vec scale[HP_N];
     f->any_exchanged = 0;
     HP_ROWS FOR(i, HP_N) {
         HP_ROWS FOR(j, HP_N) f->real[i][j] = -scaled[i][j], f->imaginary[i][j] = hp_all(0);
-        f->real[i][i] += eigenvalue[0], f->imaginary[i][i] = hp_all(eigenvalue[1]), scale[i] = tolerance[i];
+        f->real[i][i] += eigenvalue[0], f->imaginary[i][i] = hp_all(eigenvalue[1]), scale[i] = sizes[i];
     }
     HP_ROWS FOR(p, HP_N) {
         HP_ROWS for (int i = p + 1; i < HP_N; i++) {
             const hp_vec held = hp_abs(f->real[p][p]) + hp_abs(f->imaginary[p][p]), offered = hp_abs(f->real[i][p]) + hp_abs(f->imaginary[i][p]);
-            const hp_mask better = f->exchanged[p][i] = hp_less(1e3 * held * scale[i], offered * scale[p]);
+            /* A variable at 0 makes any offer look large, so the pivot must also have cancelled, or be outweighed by a loop. */
+            const hp_mask weak = hp_below(held, 0.1 * eigenvalue[0]) | hp_less(1e3 * held * hp_abs(f->real[i][i]), offered * hp_abs(f->real[p][i]));
+            const hp_mask better = f->exchanged[p][i] = weak & hp_less(1e3 * held * scale[i], offered * scale[p]);
             if (!HP_RARELY(hp_any(better))) continue;
             f->any_exchanged = 1;
             hp_exchange(better, &scale[p], &scale[i]);

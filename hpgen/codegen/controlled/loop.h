@@ -3,7 +3,7 @@
 #define HP_LOOP_H
 
 #define HP_DEFAULT_RTOL 1e-10
-#define HP_DEFAULT_WORK 3e8 /* over the cost of a step */
+#define HP_DEFAULT_WORK 6e7 /* over the cost of a step */
 #define HP_AUDIT 16384      /* attempts between two looks at a lane's headway */
 
 typedef struct {
@@ -333,7 +333,8 @@ HP_CALLED int hp_solve(const hpgen_run *given)
     int result = HPGEN_NO_MEMORY;
     if (work && hp_observer_open(&work->observer, &run)) {
         work->field.solver.run = &run, work->field.solver.rtol = run.rtol ? run.rtol : HP_DEFAULT_RTOL;
-        work->limit = run.max_steps ? run.max_steps : fmax(1e5, HP_DEFAULT_WORK / HP_COST / (HP_MODEL_SWITCHES ? 4 : 1)), work->idle = 1;
+        const double usual = fmax(1e5, HP_DEFAULT_WORK / HP_COST / (HP_MODEL_SWITCHES || HP_MODEL_DELAYS ? 3 : 1));
+        work->limit = run.max_steps ? run.max_steps : fmax(usual, run.allowed_steps), work->idle = 1;
         while (!work->result) {
             if (work->idle) hp_take_up(work);
             if (run.stop && *run.stop) work->result = HPGEN_STOPPED;
