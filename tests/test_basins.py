@@ -112,3 +112,14 @@ def test_a_straight_boundary_through_the_grid_is_not_fractal():
     rivals = a_flow({"x": 0.5, "y": 0.5}, {"x": "x*(1 - x - 1.5*y)", "y": "y*(1 - y - 1.5*x)"})
     found = rivals.basins(square(0.01, 1, 40))
     assert len(found.attractors) == 2 and found.uncertainty_exponent == pytest.approx(1, abs=0.02)
+
+
+def test_a_repeller_that_underflow_reaches_is_no_attractor():
+    """Outbreaks of the hunters take the prey below 1e-308 in one step, but rare prey multiply by e^2."""
+    equations = {"N": "N*exp(2*(1 - (N/3.5)^2) - 2*P)", "P": "P*exp(2*N - 0.4 - 0.2*P)"}
+    hunted = a_map({"N": 0.5, "P": 0.7}, equations)
+    with pytest.warns(hpgen.StatusWarning, match="too small for a double"):
+        found = hunted.basins(dict.fromkeys("NP", np.linspace(0.5, 3, 6)))
+    assert not any("N" in attractor.extinct for attractor in found.attractors)
+    chart = hunted.chart({"N": [3], "P": [0.5]})
+    assert (chart.regime[0, 0], chart.status.kind[0, 0]) == ("undecided", "underflow")

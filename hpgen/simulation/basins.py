@@ -21,8 +21,8 @@ from hpgen.runtime.status import KINDS, STATUS_BYTES, warn, warn_of_negatives
 from hpgen.simulation.chart import FOR_REGIMES
 from hpgen.simulation.clouds import Cloud
 from hpgen.simulation.judgement import NEUTRAL
-from hpgen.simulation.map_attractors import discard_trapped
 from hpgen.simulation.reruns import uneven
+from hpgen.simulation.rounding import TRAPPED
 from hpgen.simulation.settling import MAP_TRANSIENT, settle
 from hpgen.simulation.solving import sampled
 from hpgen.simulation.uncertainty import uncertainty_exponent
@@ -64,6 +64,8 @@ def basins(request: Request, axes: dict[str, Floats], until: float | None) -> Ba
     if undecided := int((found == UNDECIDED).sum()):
         many = len(search.clouds) >= _MOST_ATTRACTORS
         advice = f"there are over {_MOST_ATTRACTORS} attractors, or a continuum" if many else "raise until"
+        if search.trapped and not many:
+            advice = "rounding traps some, as where a density becomes too small for a double"
         warn(f"{undecided:,} of {labels.size:,} starts reached no attractor, and have the label -1: {advice}")
     else:
         warn_of_negatives(events)
@@ -93,7 +95,7 @@ class _Search:
         self.clouds: list[tuple[int, Cloud]] = []
         self.found = np.full(self.batch.size, UNDECIDED, np.int16)
         self.tried = np.zeros(self.batch.size, bool)
-        self.events = np.empty(0)
+        self.events, self.trapped = np.empty(0), False
 
     def _usual_span(self) -> float:
         """The time in which the middle one of a few starts settles."""
@@ -165,8 +167,7 @@ class _Search:
         judged, *_, events = settle(
             self.alone, FOR_REGIMES[self.discrete], transient, until, alone, nudging=False
         )
-        if self.discrete:
-            discard_trapped(self.alone, judged, events, alone)
+        self.trapped |= events["kind"][0] in TRAPPED
         verdict = judged[0]
         kind, extinct, (begin, end) = REGIMES[verdict["motion"]], verdict["extinct"], verdict["span"]
         period, exponent = verdict["period"], verdict["exponent"]

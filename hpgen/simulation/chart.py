@@ -7,7 +7,6 @@ from hpgen.runtime.arguments import Floats
 from hpgen.runtime.memory import require_room
 from hpgen.runtime.request import Request
 from hpgen.runtime.status import STATUS_BYTES, warn_of_negatives
-from hpgen.simulation.map_attractors import discard_trapped
 from hpgen.simulation.settling import Patience, settle
 
 FOR_REGIMES = {False: Patience(1e-8, 1e-5, 2e5), True: Patience(0, np.inf, 2e5)}
@@ -20,8 +19,6 @@ def chart(request: Request, axes: dict[str, Floats], until: float | None, transi
         "the chart", (3.0 * STATUS_BYTES + 20 * len(model.variables)) * batch.size, "use a coarser grid"
     )
     judged, *_, events = settle(request, FOR_REGIMES[model.discrete], transient, until)
-    if model.discrete:
-        discard_trapped(request, judged, events)
     judged, events = judged.reshape(batch.shape), events.reshape(batch.shape)
     extinct = {name: judged["extinct"][..., k].copy() for k, name in enumerate(model.variable_names)}
     warn_of_negatives(events)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from hpgen.results.chart import REGIMES
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk, Subset
 from hpgen.runtime.request import Request
@@ -47,26 +46,6 @@ class _Probed:
 
 def _probed(request: Request, points: Subset) -> Outputs:
     return by_span(request, points, lambda begin, end: _Probed.of(request, begin, end))
-
-
-def discard_trapped(
-    request: Request, judged: np.ndarray, status: np.ndarray, points: Subset | None = None
-) -> None:
-    """An orbit on an unstable state has no verdict, unless the model puts it there, as max(0, x) may."""
-    if not len(rows := np.flatnonzero(judged["unstable"])):
-        return
-    ends = judged["span"][rows, 1]
-    chosen = points.only(rows) if points else Subset(request.batch, rows)
-    found = _probed(request.following_up(), chosen.with_own(spans=np.c_[ends - 1, ends]))[1]
-    trapped = np.isin(found["kind"], (KINDS.index("unstable"), KINDS.index("underflow")))
-    rows = rows[trapped]
-    status[rows] = found[trapped]
-    judged["motion"][rows], judged["period"][rows], judged["extinct"][rows] = (
-        REGIMES.index("undecided"),
-        0,
-        False,
-    )
-    judged["exponent"][rows] = judged["error"][rows] = np.nan
 
 
 def map_states(request: Request, transient: float | None, keep: int, order: np.ndarray | None) -> Outputs:

@@ -13,6 +13,8 @@ from hpgen.runtime.status import RAW_STATUS
 from hpgen.runtime.stepping import Stepping
 from hpgen.runtime.units import Observer
 from hpgen.simulation.judgement import CHAOTIC, NEUTRAL, ROUGH, STEADY, judgement_type, regime_of
+from hpgen.simulation.reruns import some_of
+from hpgen.simulation.rounding import TRAPPED, VALUE, Probe, any_along, blank_notes
 
 _FORGOTTEN = -40
 """An orbit whose neighbours have closed in by this power of e has forgotten its start."""
@@ -23,6 +25,7 @@ class MapRegimes:
     """Gives each point's judgement and its raw status."""
 
     stepping: Stepping
+    probe: Probe
     sizes: Floats
     densities: np.ndarray
     tolerance: float
@@ -31,7 +34,8 @@ class MapRegimes:
     @classmethod
     def of(cls, request: Request, steps: int, skipped: int, sizes: Floats, tolerance: float) -> "MapRegimes":
         densities = np.array([variable.domain != "real" for variable in request.model.variables])
-        return cls(request.stepping(steps, skipped, 1, Observer.SUMMARY, 1), sizes, densities, tolerance)
+        stepping = request.stepping(steps, skipped, 1, Observer.SUMMARY, 1)
+        return cls(stepping, Probe.after(request, steps), sizes, densities, tolerance)
 
     @property
     def steps(self) -> int:
@@ -43,10 +47,24 @@ class MapRegimes:
     def __call__(self, chunk: Chunk, outputs: Outputs, control: Control) -> None:
         judged, status = outputs
         summary, growth = np.zeros((len(status), 4 * len(self.sizes) + 2)), np.zeros((len(status), 3))
-        self.stepping(chunk, (summary, status), control, settings=self.sizes, gathered=growth)
+        notes = blank_notes(len(status), len(self.sizes))
+        self.stepping(chunk, (summary, status), control, settings=self.sizes, gathered=growth, notes=notes)
         with np.errstate(all="ignore"):
             lost = np.isfinite(status["nonfinite_time"])
             self._judge(judged, summary.T.copy(), growth.T.copy(), lost, chunk.initial.T == 0)
+        self._discard_trapped(chunk, judged, status, notes)
+
+    def _discard_trapped(self, chunk: Chunk, judged: np.ndarray, status: np.ndarray, notes: Floats) -> None:
+        """An orbit that rounding holds has no verdict. One that the model holds, as max(0, x) may, has."""
+        if not len(rows := np.flatnonzero(judged["unstable"] | any_along(notes[:, VALUE] >= 0))):
+            return
+        found = status[rows]
+        self.probe.mark(some_of(chunk, rows), found, notes[rows])
+        status[rows] = found
+        rows = rows[np.isin(found["kind"], TRAPPED)]
+        judged["motion"][rows], judged["period"][rows] = REGIMES.index("undecided"), 0
+        judged["extinct"][rows], judged["settled"][rows] = False, True
+        judged["exponent"][rows] = judged["error"][rows] = np.nan
 
     def _judge(
         self, judged: np.ndarray, summary: Floats, growth: Floats, lost: np.ndarray, empty: np.ndarray

@@ -21,6 +21,7 @@ from hpgen.simulation.reruns import rerun, some_of, uneven
 
 LAST, TIME, VALUE, BEFORE = range(4)
 """The rows of a point's notes, as in support/watch.h."""
+TRAPPED = KINDS.index("underflow"), KINDS.index("unstable")
 _VANISHED, _SEED, _RECOVERED = 2.0**-1050, 1e-150, 1e-50
 _NUDGE, _ESCAPED, _UNMOVED = 1e-9, 1e-5, 1e-12
 _EPSILON = np.finfo(float).eps
@@ -84,11 +85,11 @@ class Probe:
             ):
                 if not suspects.any():
                     continue
-                points = np.flatnonzero(_any(suspects) & HARMLESS[status["kind"]])
+                points = np.flatnonzero(any_along(suspects) & HARMLESS[status["kind"]])
                 for first in range(0, len(points), _SLICE):
                     rows = points[first : first + _SLICE]
                     kinds, times = examine(some_of(chunk, rows), notes[rows], suspects[rows])
-                    found = np.flatnonzero(_any(kinds > 0))
+                    found = np.flatnonzero(any_along(kinds > 0))
                     variables = np.where(kinds[found] > 0, times[found], np.inf).argmin(axis=1)
                     status["kind"][rows[found]] = kinds[found, variables]
                     status["time"][rows[found]] = times[found, variables]
@@ -152,7 +153,7 @@ class Probe:
 
     def _recovers(self, chunk: Chunk, last: Floats, gone: np.ndarray) -> np.ndarray:
         """Whether each density that is gone would grow from a seed, and cannot without one."""
-        growing, rows = np.zeros_like(gone), np.flatnonzero(_any(gone))
+        growing, rows = np.zeros_like(gone), np.flatnonzero(any_along(gone))
         for stage, length in enumerate(lengths := self._lengths()):
             if not len(rows):
                 return growing
@@ -162,10 +163,10 @@ class Probe:
             recovered = gone[rows] & ((samples > _RECOVERED).any(axis=2) | (notes[:, BEFORE] > _RECOVERED))
             rising = gone[rows] & (samples[..., -1] > (1 + 1e-6) * samples[..., samples.shape[2] // 2])
             growing[rows] = recovered | (rising & (samples[..., -1] > _SEED) & (length == lengths[-1]))
-            if len(found := rows[_any(growing[rows])]):
+            if len(found := rows[any_along(growing[rows])]):
                 alone = self._run_on(some_of(chunk, found), last[found], length, 63)
                 growing[found] &= (alone < _SEED).all(axis=2)
-            rows = rows[_any(rising) & ~_any(recovered)]
+            rows = rows[any_along(rising) & ~any_along(recovered)]
         return growing
 
     def _at_rest(self, chunk: Chunk, ends: Chunk) -> np.ndarray:
@@ -176,7 +177,7 @@ class Probe:
         resting = (abs(change) <= 2 * _EPSILON * size) & (abs(last - chunk.initial) > _UNMOVED * size)
         resting &= (size >= _SEED) | ((last == 0) & self._signed)
         if self.model.noise and resting.any():
-            rows = np.flatnonzero(_any(resting))
+            rows = np.flatnonzero(any_along(resting))
             resting[rows] &= self._run_on(some_of(ends, rows), last[rows], 1, 1)[..., 1] == last[rows]
         return resting
 
@@ -198,17 +199,17 @@ class Probe:
             rising = np.zeros(origin.shape, bool)
             for sample in np.moveaxis(away, 2, 0)[1 if self.model.forced else count // 2 :]:
                 rising |= ~(sample <= 1.001 * abs(nudges[rows]))
-            rising = _any(rising & resting[rows])
+            rising = any_along(rising & resting[rows])
             rows, away = rows[rising], away[rising]
-            far = _any(~(away <= _ESCAPED * sizes[rows, :, None])) & resting[rows]
-            if len(found := rows[_any(far)]):
+            far = any_along(~(away <= _ESCAPED * sizes[rows, :, None])) & resting[rows]
+            if len(found := rows[any_along(far)]):
                 alone = self._run_on(some_of(chunk, found), last[found], length, count)
                 stays = (abs(alone - last[found, :, None]) <= _NUDGE * sizes[found, :, None]).all(axis=2)
                 # A nudge also parts from a rest that the model itself is about to end.
-                escaped[found] = far[_any(far)] & stays
-            if not len(rows := rows[~_any(far)]):
+                escaped[found] = far[any_along(far)] & stays
+            if not len(rows := rows[~any_along(far)]):
                 break
-        if len(found := np.flatnonzero(_any(escaped))):
+        if len(found := np.flatnonzero(any_along(escaped))):
             times[found] = self._rest_times(some_of(chunk, found), last[found])
         return escaped * KINDS.index("unstable"), times
 
@@ -221,6 +222,6 @@ class Probe:
         return self.end - np.maximum(steps - first_still * every, 0) * dt
 
 
-def _any(flags: np.ndarray) -> np.ndarray:
+def any_along(flags: np.ndarray) -> np.ndarray:
     """Along a short last axis, where a product is many times as fast as numpy's own reduction."""
     return flags @ np.ones(flags.shape[-1], bool)

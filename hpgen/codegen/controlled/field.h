@@ -106,7 +106,7 @@ HP_CALLED void hp_slide(hp_field *field, hp_system rates)
     if (count < 1 || count > HP_MODEL_SWITCHES) return;
     FOR(u, HP_BLOCK) {
         hp_mask active[HP_MODEL_SWITCHES];
-        hp_vec (*m)[HP_MODEL_SWITCHES] = field->coupling, blend[HP_MODEL_SWITCHES], x[HP_MODEL_SWITCHES];
+        hp_vec (*m)[HP_MODEL_SWITCHES] = field->coupling, blend[HP_MODEL_SWITCHES] = {{0}}, x[HP_MODEL_SWITCHES] = {{0}};
         FOR(a, count) active[a] = field->sliding[u][list[a]] & hp_below(field->approach_jump[list[a]][u][HP_CLOSING(0, list[a])], 0);
         FOR(a, count) FOR(b, count)
             m[a][b] = hp_select(active[a] & active[b], field->approach_jump[list[b]][u][HP_CLOSING(0, list[a])], hp_all(a == b));
