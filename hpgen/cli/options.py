@@ -46,7 +46,9 @@ Dt = Annotated[
 Seed = Annotated[int | None, typer.Option(help="The seed of the noise; drawn and reported by default.")]
 Method = Annotated[
     str | None,
-    typer.Option(help="adaptive, stiff, rk4, euler, milstein, or a solver of scipy such as LSODA."),
+    typer.Option(
+        help="adaptive, stiff, rk4, euler, milstein, or for orbits alone one of scipy's, such as LSODA."
+    ),
 ]
 IdleDt = Annotated[
     float | None, typer.Option("--dt", parser=lambda text: number(str(text), "--dt"), hidden=True)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from hpgen.errors import InputError
 from hpgen.results.base import ByVariable, FilePath, Result
 from hpgen.results.tables import Table, orbit_axes, status_notes
 from hpgen.runtime.arguments import Floats
@@ -95,6 +96,8 @@ class Run(Result, ByVariable):
         $logistic
         >>> figure = model.simulate(20).plot("run.png", equilibria=model.equilibria())
         """
+        if isinstance(equilibria, bool):
+            raise InputError("a run does not know its equilibria: give equilibria=model.equilibria()")
         return self._drawn("series", list(equilibria), path)
 
     def _table(self) -> Table:

@@ -42,6 +42,12 @@ class Batch:
         self.size = math.prod(self.shape)
         self.largest_chunk = max(1, _MAX_CHUNK_VALUES // (len(self.params) + len(description.variables)))
 
+    @property
+    def noiseless(self) -> bool:
+        """Whether any noise of the model has the strength 0 at every point."""
+        switches = self.kernels.description.noise_switches
+        return all(any(not self.params[name].any() for name in names) for names in switches)
+
     def chunk(self, start: int, stop: int) -> Chunk:
         paths = self.paths or 1
         grid_point, path = np.divmod(np.arange(start, stop, dtype=np.int64), paths)

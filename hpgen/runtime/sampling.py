@@ -63,7 +63,8 @@ def _listed(request: Request, until: float | None, every: int, times: Floats) ->
         return Sampling(times, float(until), (until - scheme.start) / max(1, len(times) - 1) or scheme.dt)
     for stray in times[~on_grid(times, scheme.dt, scheme.start)][:1]:
         grid = "whole generations" if request.model.discrete else f"the steps of dt={scheme.dt:g}"
-        raise InputError(f"times hold {stray:.15g}, but {scheme.method} has samples only at {grid}")
+        other = ': choose method="adaptive"' * (request.batch.noiseless and not request.model.discrete)
+        raise InputError(f"times hold {stray:.15g}, but {scheme.method} has samples only at {grid}{other}")
     places, steps = (
         np.round((times - scheme.start) / scheme.dt).astype(np.int64),
         request.count("until", until),

@@ -43,8 +43,8 @@ initial : dict, optional
     default they start where the spec says.""",
     "dt": """
 dt : float, optional
-    The time between the samples of a flow, 0.01 by default. For the methods with fixed steps it is
-    also the step, and the length of the run must be a multiple of it. Leave it out for a map.""",
+    The time between the samples of a flow, 0.01 by default. The length of the run must be a multiple
+    of it. For the methods with fixed steps it is also the step. Leave it out for a map.""",
     "idle_dt": """
 dt : float, optional
     It has no effect, since error control chooses the steps of a flow. Leave it out.""",

@@ -102,9 +102,8 @@ def _method(batch: Batch, method: str | None) -> str:
     known = [*description.methods, *(() if description.discrete else SCIPY_METHODS)]
     label = "method for a map" if description.discrete else "method"
     chosen = choice(label, _OTHER_NAMES.get(str(method).lower(), method), known)
-    silent = all(any(not batch.params[name].any() for name in names) for names in description.noise_switches)
     reason = description.methods.get(chosen)
-    if chosen in ("rk4", *CONTROLLED_METHODS, *SCIPY_METHODS) and not silent:
+    if chosen in ("rk4", *CONTROLLED_METHODS, *SCIPY_METHODS) and not batch.noiseless:
         reason = 'this method cannot add noise; use method="euler" or "milstein", or set its strength to 0'
     elif chosen in SCIPY_METHODS and description.lags:
         reason = 'scipy\'s solvers keep no past; use method="adaptive"'

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from hpgen.errors import InputError
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.runtime.arguments import whole_number
 from hpgen.runtime.batch import Chunk, Subset
@@ -76,6 +77,15 @@ def lyapunov(
     most = (
         max(len(names), _MOST_WITH_DELAY) if request.scheme.controlled and request.model.lags else len(names)
     )
+    if (
+        request.model.lags
+        and not request.model.discrete
+        and isinstance(count, int)
+        and most < count <= _MOST_WITH_DELAY
+    ):
+        raise InputError(
+            f'fixed steps give {most} exponents at most: for more, choose method="adaptive", without noise'
+        )
     count = len(names) if count is None else whole_number("count", count, 1, most)
     require_room("the result", batch.size * (16.0 * count + STATUS_BYTES), "run fewer points at a time")
     if request.scheme.controlled:

@@ -20,7 +20,7 @@ from hpgen.simulation.reruns import extremes, points_of, rerun, some_of, uneven,
 
 _TOLERANCES = {"rk4": 0.01, "euler": 0.03, "milstein": 0.03}
 """Of the change that halving makes, as a share of a variable's size."""
-_NOISY_TOLERANCE, _NOISY_STEPS, _NOISY_PATHS = 0.15, 16, 8
+_NOISY_TOLERANCE, _NOISY_STEPS, _NOISY_PATHS, _DRIFT_STEPS = 0.15, 16, 8, 500
 _MARGIN = 4
 """A step that is advised stays within the tolerance by this factor."""
 _TWIN, _TROUGH, _SMALLEST = 1e-7, 1e-6, 1e-290
@@ -75,7 +75,7 @@ def check_step(request: Request, steps: int, status: np.ndarray, states: Floats,
     if overshot is not None:
         reason = f"a step took {names[overshot]} below 0, which the model itself never does"
     advice = step_advice(scheme.dt, divisor) if divisor else "no step ten million times as short would do"
-    other = "" if trial.noisy else ", or leave out method for error control"
+    other = "" if trial.noisy else ', or method="adaptive" for error control'
     warn(
         f"dt={scheme.dt:g} is too long for {scheme.method}, as {reason}: {advice}{other}",
         StepWarning,
@@ -88,10 +88,12 @@ class _Trial:
     request: Request
     stepping: Stepping
     chunk: Chunk
+    muted: bool = False
+    """Whether it leaves out the noise that the run had."""
 
     @property
     def noisy(self) -> bool:
-        return bool(self.request.model.noise) and self.stepping.scheme.method != "rk4"
+        return not (self.muted or self.request.batch.noiseless)
 
     @property
     def tolerance(self) -> float:
@@ -148,6 +150,10 @@ class _Trial:
                 chosen = np.flatnonzero(starts == start)
                 fields = {"start": origin + start * dt, "level_past": 1}
                 errors.append(self._halved(some_of(later, chosen), length, sizes[rows[chosen]], **fields))
+        if self.noisy:
+            # The error of the drift builds up over more steps than two noisy paths stay comparable.
+            drift = replace(self, muted=True)
+            errors.append(drift._halved(self.chunk, min(steps, _DRIFT_STEPS), sizes, muted_noise=1))
         worst = np.max(errors, axis=0)
         return float(worst.max()), int(worst.argmax())
 
