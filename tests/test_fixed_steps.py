@@ -132,6 +132,6 @@ def test_a_flow_stays_absorbed_until_its_inflow_begins():
 @pytest.mark.parametrize("strength", [0, 1e-4])
 def test_an_error_that_builds_up_under_faint_noise(strength):
     """Euler's steps multiply the radius of this circle by sqrt(1 + dt^2), which is 12 in 500 steps."""
-    circle = a_flow({"x": real(1), "y": real(0)}, {"x": "-y + s*xi", "y": "x"}, {"s": 0}, noise=["xi"])
+    circle = a_flow({"x": real(1), "y": real(0)}, {"x": "-y + s*xi", "y": "x"}, {"s": 1}, noise=["xi"])
     run = advised(circle.simulate, 50, dt=0.1, seed=1, params={"s": strength})
     assert np.hypot(run["x"], run["y"]).max() < 1.1

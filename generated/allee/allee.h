@@ -60,6 +60,7 @@ typedef struct {
     double *notes;            /* [points][4][HPGEN_VARIABLES], filled with NaN: see support/watch.h; may be NULL */
     int32_t level_past;       /* if set, the past is the initial state, whatever the spec's history */
     int32_t pooled_noise;     /* if set, the noise is that of the same path at half the step */
+    int32_t muted_noise;      /* if set, every draw is 0 */
     /* The rest serve error control, where dt only says where the samples lie. Each may be 0 or NULL. */
     double rtol, atol;        /* by default 1e-10 and 0 */
     int64_t max_steps;        /* for each point */
