@@ -88,6 +88,7 @@ class _Trial:
     request: Request
     stepping: Stepping
     chunk: Chunk
+    drift_steps: int = _DRIFT_STEPS
     muted: bool = False
     """Whether it leaves out the noise that the run had."""
 
@@ -101,7 +102,8 @@ class _Trial:
 
     def divided(self, divisor: int) -> "_Trial":
         stepping = with_step(self.stepping, self.stepping.scheme.dt / divisor)
-        return replace(self, stepping=replace(stepping, steps=stepping.steps * divisor))
+        stepping = replace(stepping, steps=stepping.steps * divisor)
+        return replace(self, stepping=stepping, drift_steps=min(_LONGEST, self.drift_steps * divisor))
 
     def would_do(self) -> bool:
         """The check that a run with this step would get, and then one of as much of the run as is cheap."""
@@ -153,7 +155,7 @@ class _Trial:
         if self.noisy:
             # The error of the drift builds up over more steps than two noisy paths stay comparable.
             drift = replace(self, muted=True)
-            errors.append(drift._halved(self.chunk, min(steps, _DRIFT_STEPS), sizes, muted_noise=1))
+            errors.append(drift._halved(self.chunk, min(steps, self.drift_steps), sizes, muted_noise=1))
         worst = np.max(errors, axis=0)
         return float(worst.max()), int(worst.argmax())
 
