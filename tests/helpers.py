@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import hpgen
+from hpgen.spec.reader import read_spec
+from hpgen.spec.text import spec_text
 
 ROOT = Path(__file__).parents[1]
 SHIPPED = sorted(path.stem for path in (ROOT / "specs").glob("*.yaml"))
@@ -50,6 +52,15 @@ def a_map(variables, equations, parameters=None, **more):
 
 def a_flow(variables, equations, parameters=None, **more):
     return hpgen.load(spec("continuous", variables, equations, parameters, **more))
+
+
+def derived_map(*parts, time="discrete", **more):
+    """Without the compilation that loading a model needs."""
+    return hpgen.Derivation(read_spec(spec_text(spec(time, *parts, **more))))
+
+
+def derived_flow(*parts, **more):
+    return derived_map(*parts, time="continuous", **more)
 
 
 def need(*programs):

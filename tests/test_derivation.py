@@ -269,9 +269,8 @@ def test_variances_as_integrals_with_a_delay():
         )
 
 
-@pytest.mark.parametrize(("limit", "value"), [("STEP_WORK", 50), ("STEP_SECONDS", 0)])
-def test_a_stopped_step_falls_back_and_says_so_in_a_thread(monkeypatch, limit, value):
-    monkeypatch.setattr(survey, limit, value)
+def test_a_stopped_step_falls_back_and_says_so_in_a_thread(monkeypatch):
+    monkeypatch.setattr(survey, "STEP_WORK", 50)
     loaded = hpgen.load(
         spec("discrete", {"H": 1, "P": 1}, {"H": "H*exp(r - H - P)", "P": "H*(1 - exp(-P))"}, {"r": 2})
     )

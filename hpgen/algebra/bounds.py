@@ -114,9 +114,9 @@ class Bounds:
             return [powers for part in parts for powers in self.find(part, True)]
         if isinstance(expression, Branching):
             return self._weakest(expression.parts(*parts)[2:])
-        decay = (1 - expression).as_base_exp() if expression.is_Add else (sp.S.One, sp.S.One)
-        if decay[0] == sp.E and self._all_nonnegative([-decay[1]]):
-            return [self.constant, *self.find(decay[1], True)]
+        for rest in (1 - expression, 1 + expression) if expression.is_Add else ():
+            if isinstance(rest, sp.exp) and self._all_nonnegative([-rest.exp]):
+                return [self.constant, *self.find(rest.exp, True)]
         return self._weakest(parts) if expression.is_Add else []
 
     def _weakest(self, terms: Iterable[sp.Expr]) -> list[Powers]:

@@ -2,7 +2,7 @@
 
 Every open-ended step is a loop over bounded operations that report their work here. Stopping therefore needs
 no signal, thread or process, and works wherever Python runs. Work is counted, so that every machine stops
-at the same place; the clock is only a backstop.
+at the same place. A search may have a clock as a backstop, but a derivation has none, since it is cached.
 """
 
 import time
@@ -37,7 +37,7 @@ _allowances: ContextVar[tuple[_Allowance, ...]] = ContextVar("allowances", defau
 
 
 @contextmanager
-def limited(work: float, seconds: float) -> Iterator[_Allowance]:
+def limited(work: float, seconds: float = float("inf")) -> Iterator[_Allowance]:
     allowance = _Allowance(work, time.monotonic() + seconds)
     token = _allowances.set((*_allowances.get(), allowance))
     try:
@@ -68,7 +68,7 @@ def remembered(function: Callable[Arguments, Value]) -> Callable[Arguments, Valu
         if (found := known.get(key)) is not None:
             spend(found[1])
             return found[0]
-        with limited(float("inf"), float("inf")) as meter:
+        with limited(float("inf")) as meter:
             result = function(*args, **kwargs)
         if len(known) > _REMEMBERED:
             known.clear()

@@ -7,10 +7,12 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.calculus import derivative
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import factors, is_exponential
 from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Fact, Signs
+from hpgen.algebra.trees import by_name, symbols_of
 
 _ALLOWED = {">": POSITIVE, ">=": NONNEGATIVE, "!=": ANY - ZERO, "==": ZERO}
 
@@ -57,6 +59,14 @@ def facts_of(conditions: Iterable[Condition]) -> list[Fact]:
     return [
         Fact(item.expression, item.relation == ">") for item in conditions if item.relation in (">", ">=")
     ]
+
+
+def solved_for_a_symbol(expression: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+    """Where it is 0, as the value of one symbol. Empty if none enters with a numerical slope."""
+    for symbol in by_name(symbols_of(expression)):
+        if (slope := derivative(expression, symbol)).is_Rational and slope:
+            return {symbol: tidy(-expression.xreplace({symbol: sp.S.Zero}) / slope)}
+    return {}
 
 
 def reduced(condition: Condition, signs: Signs) -> list[Condition]:

@@ -101,6 +101,8 @@ class Signs:
             return (_added if expression.is_Add else multiplied)(map(self._by_structure, parts))
         if is_exponential(expression):
             base, exponent = expression.as_base_exp()
+            if not (exponent.is_number or self(base) <= NONNEGATIVE):
+                return ANY  # The exponent may be a whole number, which allows a negative base.
             return POSITIVE if self.is_nonzero(base) or self(exponent) == NEGATIVE else NONNEGATIVE
         if expression.is_Pow:
             return _raised(self._by_structure(parts[0]), int(parts[1]))
@@ -144,7 +146,7 @@ class Signs:
         return ANY
 
     def _facts_of(self, atom: sp.Expr) -> Iterator[Fact]:
-        if is_exponential(atom):
+        if is_exponential(atom) and (atom.exp.is_number or self(atom.as_base_exp()[0]) <= NONNEGATIVE):
             base, exponent = atom.as_base_exp()
             growth = multiplied([self(base - 1), self(exponent)])
             if growth in (POSITIVE, NONNEGATIVE, NEGATIVE, NONPOSITIVE):

@@ -34,7 +34,7 @@ def _square_root(value: sp.Expr, system: System) -> sp.Expr:
 
 def pure_roots(system: System, position: int, target: sp.Expr, parts: list[sp.Expr]) -> list[System]:
     degree, value = len(parts) - 1, tidy(-parts[0] / parts[-1])
-    system, positive = system.assuming(parts[-1]), system.signs(target) == POSITIVE
+    system, positive = system.dividing(parts[-1], parts[0]), system.signs(target) == POSITIVE
 
     def root(radicand: sp.Expr) -> sp.Expr:
         return _square_root(radicand, system) if degree == 2 else power(radicand, sp.Rational(1, degree))

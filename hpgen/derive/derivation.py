@@ -40,7 +40,8 @@ class Derivation:
 
     @cached_property
     def _survey(self) -> Survey:
-        return Survey(self._setting, self._notation)
+        # With a setting of its own, signs that were sought before cannot move the limit of work.
+        return Survey(Setting(self._spec), self._notation)
 
     @property
     def eigenvalue(self) -> sp.Symbol:

@@ -1,6 +1,7 @@
 """Every face of the state space: solved, shown to be empty, or stated by its equations."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
 
@@ -8,16 +9,27 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.budget import TooLarge
-from hpgen.algebra.conditions import Condition, Contradiction, facts_of, simplified
+from hpgen.algebra.calculus import derivative
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, simplified
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.limits import Limits
-from hpgen.algebra.polynomials import Ring, by_powers, factors
+from hpgen.algebra.polynomials import Ring, by_powers, factors, is_zero
 from hpgen.algebra.rewriting import substitute
-from hpgen.algebra.signs import Signs
-from hpgen.algebra.trees import symbols_of
+from hpgen.algebra.signs import Fact, Signs
+from hpgen.algebra.trees import by_name, symbols_of
 from hpgen.derive.elimination import eliminate, unsolved
-from hpgen.derive.faces import Case, Restriction, cases, resolved, where_defined
+from hpgen.derive.faces import (
+    Case,
+    NoValue,
+    Restriction,
+    by_bases,
+    cases,
+    comparisons,
+    open_powers,
+    resolved,
+    where_defined,
+)
 from hpgen.derive.system import System, equality, vanishing
 from hpgen.derive.witness import Point, find_witnesses, satisfied
 from hpgen.spec.named import NamedTerms
@@ -26,13 +38,14 @@ from hpgen.spec.record import TIME, Spec
 _ALL_FACES_UP_TO = 10
 _MOST_WITNESSED = 24
 _SHORT_COORDINATE = 22
+_MOST_AT_A_SWITCH = 5
 
 
 class Setting:
-    """What the derivations of one model share."""
+    """What the derivations of one model share. `known` has the values of parameters that are given."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.spec, self.named = spec, NamedTerms(spec)
+    def __init__(self, spec: Spec, known: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+        self.spec, self.named, self.known = spec, NamedTerms(spec), known or {}
         self.steady = {delay.symbol: delay.variable for delay in spec.delays}
         self.limits = Limits(spec.domains, [*spec.state, *self.steady])
         self.vanishing = [variable for variable in spec.state if spec.domains[variable] == "nonnegative"]
@@ -51,8 +64,25 @@ class Setting:
             for present in combinations(self.vanishing, size):
                 yield frozenset(self.vanishing) - set(present)
 
-    def restriction(self, absent: frozenset[sp.Symbol]) -> Restriction:
-        return Restriction(absent, self.named, self.limits, self.signs)
+    def restriction(self, absent: frozenset[sp.Symbol], given: Sequence[Condition] = ()) -> Restriction:
+        equal = [item.expression for item in given if item.relation == "=="]
+        signs = self.signs.given([*facts_of(given), *(Fact(s * e, False) for e in equal for s in (1, -1))])
+        return Restriction(absent, self.named, self.limits, signs, self.known)
+
+    def near_face(self, equation: sp.Expr, absent: frozenset[sp.Symbol]) -> sp.Expr:
+        """Without the branches that the domains decide, unless it jumps to them as an absent one appears."""
+        inside = resolved(equation, {}, self.signs)
+        missing = absent | {past for past, variable in self.steady.items() if variable in absent}
+        gaps = (gap for gap, _ in comparisons([equation], list(missing)) if inside != equation)
+        held = by_name(missing & frozenset().union(*map(symbols_of, gaps)))
+        edges = (frozenset(zeros) for size in range(len(held)) for zeros in combinations(held, size + 1))
+        with suppress(NoValue):
+            if len(held) <= _MOST_AT_A_SWITCH and all(
+                is_zero(resolved(edge(equation) - edge(inside), {}, self.signs))
+                for edge in map(self.restriction, edges)
+            ):
+                return inside
+        return equation
 
 
 @dataclass(frozen=True)
@@ -115,9 +145,10 @@ class FaceSolver:
         """The solutions, and the dead ends."""
         solutions: list[Solution] = []
         dead: list[System] = []
-        for case in cases(self.residuals[0], self.present, self.setting.signs):
+        for case in self._cases():
             branches = eliminate(self._start(self.residuals[0], case))
-            if unsolved(branches)[0] > 0 and any(item.has(AppliedUndef) for item in self.residuals[-1]):
+            named = not case.negative and any(item.has(AppliedUndef) for item in self.residuals[-1])
+            if unsolved(branches)[0] > 0 and named:
                 with_names = eliminate(self._start(self.residuals[-1], case))
                 branches = min(with_names, branches, key=unsolved)
             for branch in branches:
@@ -131,21 +162,52 @@ class FaceSolver:
                 return [self.unreduced("its reduced form could not be confirmed by substitution")], []
         return sorted(solutions, key=self._size_at_defaults), dead
 
+    def _cases(self) -> Iterator[Case]:
+        for case in cases(self.residuals[0], self.present, self.setting.signs):
+            yield from by_bases(case, [p for p in self._open_powers(case) if not self._is_assumed(p.base)])
+
+    def _is_assumed(self, base: sp.Expr) -> bool:
+        """A base such as 1 - m is taken not to be negative, as a proviso. Any other is split into cases."""
+        return symbols_of(base).isdisjoint(self.present) and 1 in self.setting.signs(base)
+
+    def _open_powers(self, case: Case) -> list[sp.Pow]:
+        signs = self.setting.signs.given(facts_of(case.conditions))
+        return open_powers(self.smooth(self.residuals[0], case), signs)
+
     def smooth(self, expressions: Sequence[sp.Expr], case: Case) -> list[sp.Expr]:
         signs = self.setting.signs.given(facts_of(case.conditions))
-        return [resolved(expression, case.choices, signs) for expression in expressions]
+        return [case.with_positive_bases(resolved(item, case.choices, signs)) for item in expressions]
 
     def _start(self, residuals: Sequence[sp.Expr], case: Case) -> System:
         equations = self.smooth(residuals, case) + [
             item.expression for item in case.conditions if item.relation == "=="
         ]
-        system = System(
-            self.setting.signs, tuple(equations), self.present, provisos=tuple(self.restriction.provisos)
-        )
+        bases = [p.base for p in self._open_powers(case) if self._is_assumed(p.base)]
+        provisos = (*self.restriction.provisos, *(Condition(base, ">=") for base in bases))
+        system = System(self.setting.signs, tuple(equations), self.present, provisos=provisos)
         if case.conditions:
             system = system.after("case", *(condition.relational() for condition in case.conditions))
+        for (_, sign), parity in zip(case.negative, case.parities, strict=True):
+            system = system.after("even" if sign > 0 else "odd", parity.relational())
         needs = [item for item in case.conditions if item.relation != "=="]
         return system.requiring([*needs, *where_defined(self.smooth(self.residuals[0], case))])
+
+    def _forced(self, system: System, parts: Sequence[sp.Expr]) -> System:
+        """The end of a branch whose equations or coordinates hold t, and would have to be constant."""
+        later = (1, 2, 3) if self.setting.spec.discrete else (sp.Rational(1, 4), 1, 2)
+        changes = []
+        for part in parts:
+            with suppress(ZeroDivisionError):
+                changes.append(part - substitute(part, {TIME: sp.S.Zero}))
+                for time in map(sp.sympify, later):
+                    if system.signs.is_nonzero(substitute(changes[-1], {TIME: time})):
+                        return system.ended("varying", *map(vanishing, set(system.equations) & {part}))
+        changes = changes or [derivative(parts[0], TIME)]
+        for change in changes:
+            with suppress(Contradiction):
+                for need in reduced(Condition(change, "=="), system.signs):
+                    system = system.ended("special", vanishing(need.expression))
+        return system if system.is_special else system.ended("special", vanishing(changes[0]))
 
     def _finished(self, system: System, case: Case) -> Solution | System:
         spec, expand = self.setting.spec, self.setting.named.expand
@@ -159,17 +221,18 @@ class FaceSolver:
                 stepwise[variable] = (
                     full if length(full) <= max(_SHORT_COORDINATE, length(value) + 6) else value
                 )
-            conditions = simplified(system.conditions, system.base)
-            provisos = simplified(system.provisos, system.base.given(facts_of(conditions)))
+            # A proviso stays though the conditions imply it, since where it fails there may be others.
+            provisos = simplified(system.provisos, system.base)
+            conditions = simplified(system.conditions, system.base.given(facts_of(provisos)))
         except ZeroDivisionError:
             return system.ended("undefined")
         except Contradiction as failure:
             return system.ended("contradiction", failure.condition.relational())
-        if not system.unknowns and any(TIME in symbols_of(value) for value in state.values()):
-            return system.ended("varying")
-        system = replace(
-            system, conditions=tuple(conditions), provisos=tuple(p for p in provisos if p not in conditions)
-        )
+        if forced := [part for part in (*system.equations, *state.values()) if TIME in symbols_of(part)]:
+            return self._forced(system, forced)
+        assumed = {side * item.expression for item in provisos if item.relation == "!=" for side in (1, -1)}
+        conditions = [item for item in conditions if item.relation != "!=" or item.expression not in assumed]
+        system = replace(system, conditions=(*conditions, *case.parities), provisos=tuple(provisos))
         written_out = {variable: expand(state[variable]) for variable in spec.state}
         needs = [Condition(expand(item.expression), item.relation) for item in conditions]
         needs += [Condition(unknown) for unknown in system.unknowns if spec.domains[unknown] != "real"]

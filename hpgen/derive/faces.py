@@ -3,17 +3,18 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import sympy as sp
 
 from hpgen.algebra.branches import Branching
 from hpgen.algebra.budget import TooLarge, spend
-from hpgen.algebra.conditions import Condition, facts_of
+from hpgen.algebra.conditions import Condition, facts_of, reduced
 from hpgen.algebra.functions import optional_row
 from hpgen.algebra.limits import Limits
 from hpgen.algebra.polynomials import is_exponential
-from hpgen.algebra.signs import POSITIVE, Signs
+from hpgen.algebra.signs import NONNEGATIVE, POSITIVE, Signs
 from hpgen.algebra.trees import merge_powers, size, symbols_of
 from hpgen.spec.named import NamedTerms
 from hpgen.spec.record import TIME
@@ -26,14 +27,27 @@ Choices = Mapping[tuple[sp.Expr, str], bool]
 
 
 class NoValue(Exception):
-    """An expression is infinite on a face, or is 0/0 with no limit that could be found."""
+    """An expression is infinite on a face, or is 0/0 with no limit that could be found.
+
+    Its arguments are the provisos under which that is so.
+    """
 
 
 class Restriction:
-    """Sets the `zeros` to 0, taking limits where that gives 0/0."""
+    """Sets the `zeros` to 0, taking limits where that gives 0/0. All that it gives holds under `provisos`.
 
-    def __init__(self, zeros: frozenset[sp.Symbol], named: NamedTerms, limits: Limits, signs: Signs) -> None:
-        self.zeros, self.named, self.limits, self.signs = zeros, named, limits, signs
+    `known` has the values of any parameters that stay symbols though they are given.
+    """
+
+    def __init__(
+        self,
+        zeros: frozenset[sp.Symbol],
+        named: NamedTerms,
+        limits: Limits,
+        signs: Signs,
+        known: Mapping[sp.Symbol, sp.Expr],
+    ) -> None:
+        self.zeros, self.named, self.limits, self.signs, self.known = zeros, named, limits, signs, known
         self.provisos: list[Condition] = []
         self.took_limit = False
         self._known: dict[sp.Expr, sp.Expr | None] = {}
@@ -54,7 +68,7 @@ class Restriction:
             except NoValue:
                 self._known[expression] = self._limit(expression)
         if (value := self._known[expression]) is None:
-            raise NoValue
+            raise NoValue(*self.provisos)
         return value
 
     def _plain(self, expression: sp.Expr) -> sp.Expr:
@@ -67,16 +81,21 @@ class Restriction:
             return sp.S.Zero
         parts = [self._value(part) for part in expression.args]
         if expression.is_Pow and parts[0] == 0 and not parts[1].is_number:
-            # 0^m is 0 or infinite by the sign of m, and the defaults say which case the author means.
-            if self.signs(parts[1]) != POSITIVE:
-                if not parts[1].xreplace(self.named.spec.defaults).is_positive:
-                    self.provisos.append(Condition(-parts[1]))
-                    raise NoValue
-                self.provisos.append(Condition(parts[1]))
-            return sp.S.Zero
+            return self._power_of_zero(parts[1].xreplace(self.known))
         if (value := expression.func(*parts)).has(sp.zoo, sp.nan, sp.oo, -sp.oo):
             raise NoValue
         return value
+
+    def _power_of_zero(self, exponent: sp.Expr) -> sp.Expr:
+        """0^m is 0, 1 or infinite by the sign of m. Where that is open, it is assumed to be positive."""
+        signs = self.signs.given(facts_of(self.provisos))
+        if (sign := signs(exponent)) >= POSITIVE:
+            self.provisos += reduced(Condition(exponent), signs)
+            return sp.S.Zero
+        if 0 not in sign:
+            raise NoValue
+        self.provisos += reduced(Condition(exponent, "=="), signs)
+        return sp.S.One
 
     def _limit(self, expression: sp.Expr) -> sp.Expr | None:
         if not (expression.is_Mul or expression.is_Add) or size(expression) > _MAX_LIMIT_SIZE:
@@ -90,7 +109,7 @@ class Restriction:
                 divisors = list(map(self._value, limit.nonzero))
                 if limit.zeros <= self.zeros and 0 not in divisors:
                     value, self.took_limit = self._value(limit.value), True
-                    self.provisos += [Condition(divisor, "!=") for divisor in divisors]
+                    self.provisos += [Condition(d, "!=") for d in divisors if not self.signs.is_nonzero(d)]
                     return value
         return None
 
@@ -128,6 +147,41 @@ def comparisons(
 class Case:
     choices: Choices
     conditions: tuple[Condition, ...]
+    negative: tuple[tuple[sp.Pow, int], ...] = ()
+    """Powers whose base is negative, each with its sign, which is 1 if its whole exponent is even."""
+
+    @property
+    def parities(self) -> list[Condition]:
+        return [Condition(sp.cos(sp.pi * power.exp) - sign, "==") for power, sign in self.negative]
+
+    def with_positive_bases(self, expression: sp.Expr) -> sp.Expr:
+        """b^(n + k) as (-b)^(n + k) with its sign, so that the derivatives of b^n are turned too."""
+
+        def turned(part: sp.Pow) -> sp.Expr:
+            for power, sign in self.negative:
+                if part.base == power.base and (shift := part.exp - power.exp).is_Integer:
+                    return sign * (-1) ** shift * (-part.base) ** part.exp
+            return part
+
+        return expression.replace(lambda part: part.is_Pow, turned) if self.negative else expression
+
+
+def open_powers(equations: Sequence[sp.Expr], signs: Signs) -> list[sp.Pow]:
+    """Those whose base may be negative, as it can be where the exponent is a whole number."""
+    parts = (part for equation in equations for part in sp.postorder_traversal(equation) if part.is_Pow)
+    return [p for p in dict.fromkeys(parts) if not (p.exp.is_number or signs(p.base) <= NONNEGATIVE)]
+
+
+def by_bases(case: Case, powers: Sequence[sp.Pow]) -> Iterator[Case]:
+    """The case itself, and then with each choice of negative bases under even or odd exponents."""
+    if 3 ** len(powers) > _MAX_CASES:
+        raise TooLarge
+    for choice in product((0, 1, -1), repeat=len(powers)):
+        negative = tuple((power, sign) for power, sign in zip(powers, choice, strict=True) if sign)
+        below = dict.fromkeys(Condition(-power.base) for power, _ in negative)
+        parities = {(power.exp, sign) for power, sign in negative}
+        if len(parities) == len(dict(parities)):
+            yield replace(case, conditions=(*case.conditions, *below), negative=negative)
 
 
 def cases(equations: Sequence[sp.Expr], variables: Sequence[sp.Symbol], signs: Signs) -> list[Case]:

@@ -6,17 +6,17 @@ from functools import cached_property
 
 import sympy as sp
 
-from hpgen.algebra.branches import Absolute, Maximum, Minimum
 from hpgen.algebra.budget import TooLarge
 from hpgen.algebra.calculus import jacobian
-from hpgen.algebra.conditions import facts_of
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, solved_for_a_symbol
 from hpgen.algebra.forms import factored_size, length, shortest, tidy
 from hpgen.algebra.polynomials import Quotient, Ring, factors, is_zero, lowest, times
 from hpgen.algebra.rewriting import substitute
 from hpgen.algebra.signs import ANY, NEGATIVE, POSITIVE, Sign
 from hpgen.algebra.trees import size, symbols_of
 from hpgen.derive.equilibria import FaceSolver, Solution
-from hpgen.derive.faces import comparisons, resolved
+from hpgen.derive.faces import NoValue, comparisons, open_powers
+from hpgen.derive.tangents import slopes_on_face
 from hpgen.derive.witness import satisfied
 
 Rows = list[list[sp.Expr]]
@@ -28,37 +28,58 @@ _MAX_SHORTENED = 500
 
 
 class Linearisation:
-    def __init__(self, face: FaceSolver, solution: Solution) -> None:
+    """`given` settles the signs of exponents, which would otherwise be assumed."""
+
+    def __init__(self, face: FaceSolver, solution: Solution, given: Sequence[Condition] = ()) -> None:
         self.face, self.solution, self.setting = face, solution, face.setting
-        self.signs = self.setting.signs.given(
-            facts_of((*solution.system.conditions, *solution.system.provisos))
-        )
-        self.restriction = self.setting.restriction(face.absent)
+        system = solution.system
+        self.signs = self.setting.signs.given(facts_of((*system.conditions, *system.provisos, *given)))
+        self.restriction = self.setting.restriction(face.absent, (*system.provisos, *given))
+        equal = [solved_for_a_symbol(item.expression) for item in given if item.relation == "=="]
+        self.pinned = equal[0] if equal else {}
         self.closed = {v: value for v, value in solution.state.items() if v != value}
-        self.smooth_forms = [[self._inside(equation) for equation in form] for form in self.setting.forms]
+        self.smooth_forms = [
+            [self.setting.near_face(equation.xreplace(self.pinned), face.absent) for equation in form]
+            for form in self.setting.forms[: 1 if self.pinned or solution.case.negative else None]
+        ]
 
-    def _inside(self, equation: sp.Expr) -> sp.Expr:
-        """max(x, 0) has no kink within the domain, even at its edge."""
-        return equation.replace(
-            lambda part: isinstance(part, Absolute | Minimum | Maximum),
-            lambda part: resolved(part, {}, self.setting.signs),
-        )
+    def off_switches(self) -> list[Condition] | None:
+        """The conditions under which it lies on no switch or kink; None if it always lies on one."""
+        state, found = self.setting.spec.state, []
+        smooth = self.smooth_forms[0]
+        for gap, _ in comparisons(smooth, [*state, *self.setting.steady]):
+            there = substitute(
+                self.face.smooth([gap.xreplace(self.setting.steady)], self.solution.case)[0], self.closed
+            )
+            if is_zero(there):
+                return None
+            try:
+                found += reduced(Condition(there, "!="), self.signs)
+            except Contradiction:
+                return None
+        return found
 
-    def on_switch(self) -> bool:
-        state = self.setting.spec.state
-        still = [equation.xreplace(self.setting.steady) for equation in self.smooth_forms[0]]
-        gaps = (gap for gap, _ in comparisons(still, state) if not symbols_of(gap).isdisjoint(state))
-        return any(is_zero(substitute(gap, self.closed)) for gap in gaps)
+    def real_powers(self, matrices: Sequence[Sequence[Sequence[sp.Expr]]]) -> list[Condition]:
+        """The conditions under which the entries are real: no negative base, or else a whole exponent."""
+        return [
+            Condition(p.base, ">=") if 1 in self.signs(p.base) else Condition(sp.sin(sp.pi * p.exp), "==")
+            for p in open_powers([entry for rows in matrices for row in rows for entry in row], self.signs)
+            if symbols_of(p.base).isdisjoint(self.face.present)
+        ]
 
     def jacobians(self) -> list[Rows]:
         """By the present state, and by the state each lag ago. Raises `NoValue` where there is none."""
-        spec, matrices = self.setting.spec, []
-        for columns in spec.states_by_lag:
-            forms = [jacobian(form, columns) for form in self.smooth_forms]
-            matrices.append(
-                [list(map(self._entry, zip(*rows, strict=True))) for rows in zip(*forms, strict=True)]
-            )
-        return matrices
+        rows = list(zip(*self.smooth_forms, strict=True))
+        return [[self._row(forms, by) for forms in rows] for by in self.setting.spec.states_by_lag]
+
+    def _row(self, forms: Sequence[sp.Expr], columns: Sequence[sp.Symbol | None]) -> list[sp.Expr]:
+        before = len(self.restriction.provisos)
+        try:
+            return list(map(self._entry, zip(*jacobian(forms, columns), strict=True)))
+        except NoValue:
+            if len(self.restriction.provisos) > before:
+                raise
+            return [self._entry([slope]) for slope in slopes_on_face(forms[0], self.restriction)]
 
     def noise_strengths(self) -> Rows:
         return [[self._entry([entry]) for entry in row] for row in self.setting.spec.diffusion]

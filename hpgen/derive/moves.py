@@ -7,12 +7,14 @@ from functools import partial
 
 import sympy as sp
 
+from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition
-from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.determinants import determinant
+from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.algebra.functions import logarithm_base
-from hpgen.algebra.polynomials import Ring, is_exponential
+from hpgen.algebra.polynomials import Ring, is_exponential, is_zero
 from hpgen.algebra.rewriting import exponential, logarithm
-from hpgen.algebra.signs import POSITIVE
+from hpgen.algebra.signs import NONNEGATIVE, POSITIVE
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.closed_forms import lambert_roots, pure_roots, quadratic_roots
 from hpgen.derive.system import System, equality, vanishing
@@ -96,17 +98,39 @@ class Moves:
         if system.signs.is_nonzero(divisor):
             return system, []
         if not system.holds_unknown(divisor):
-            return system.assuming(divisor), []
+            return system.dividing(divisor, rest), []
         degenerate = system.swapped(position, divisor, rest).after("degenerate", vanishing(divisor))
         return system.requiring([Condition(divisor, "!=")]), [degenerate]
 
     def _linear(self, position: int, unknown: sp.Symbol, parts: list[sp.Expr]) -> list[System]:
         system, others = self._dividing(position, *parts)
+        if system.provisos != self.system.provisos and (solved := self._cramer()):
+            return solved
         value = tidy(-parts[0] / parts[1])
         return [
             system.swapped(position).after("linear", equality(unknown, value)).with_value(unknown, value),
             *others,
         ]
+
+    def _cramer(self) -> list[System]:
+        """A linear system at one stroke, which assumes only that its determinant is not 0, and no pivot."""
+        system, unknowns = self.system, self.system.unknowns
+        rows = jacobian(system.equations, unknowns)
+        if not 1 < len(rows) == len(unknowns) or any(system.holds_unknown(e) for row in rows for e in row):
+            return []
+        if is_zero(below := determinant(rows)):
+            return []
+        right = [-equation.xreplace(dict.fromkeys(unknowns, sp.S.Zero)) for equation in system.equations]
+        above = [
+            determinant([[*row[:k], side, *row[k + 1 :]] for row, side in zip(rows, right, strict=True)])
+            for k in range(len(rows))
+        ]
+        values = {unknown: tidy(top / below) for unknown, top in zip(unknowns, above, strict=True)}
+        system = replace(system.dividing(below, shortest(above)), equations=())
+        system = system.after("cramer", *(equality(*item) for item in values.items()))
+        for unknown, value in values.items():
+            system = system.with_value(unknown, value)
+        return [system]
 
     def _exponential(self, position: int, term: sp.Expr, parts: list[sp.Expr]) -> list[System]:
         system, others = self._dividing(position, *parts)
@@ -134,7 +158,10 @@ class Moves:
         """For an equation A u + B v = 0 with u and v products of exponentials: u/v, B and A."""
         ring, system = self.ring, self.system
         powers = [item for item in self.held[position] if is_exponential(item)]
-        if any(system.signs(item) != POSITIVE for item in powers):
+        positive = all(system.signs(item) == POSITIVE for item in powers)
+        # A lone power that may be 0 is not, if the rest of its equation cannot be.
+        lone = len(powers) == 1 and system.signs(powers[0]) == NONNEGATIVE
+        if not (positive or (lone and system.signs.is_nonzero(self._parts(position, powers[0])[0]))):
             return None
         groups: dict[tuple[int, ...], dict[tuple[int, ...], int]] = defaultdict(dict)
         indices = [ring.index[item] for item in powers]

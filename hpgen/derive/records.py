@@ -54,8 +54,8 @@ class Criterion:
 class CriticalDelays:
     """The lags at which an equilibrium of a delay equation can change stability, as in `Block.critical`.
 
-    With the eigenvalue lambda, the characteristic equation is P + Q exp(-lambda lag) = 0. Stability can
-    change only where a root crosses the imaginary axis, at lambda = i omega.
+    With the eigenvalue lambda, the characteristic equation is P + Q exp(-multiple lambda lag) = 0. Stability
+    can change only where a root crosses the imaginary axis, at lambda = i omega.
 
     Attributes
     ----------
@@ -68,7 +68,7 @@ class CriticalDelays:
     frequency_polynomial : sympy.Expr
         The polynomial whose positive roots are the frequencies omega at which a root can cross.
     cosine, sine : sympy.Expr
-        The cosine and the sine of omega times the lag, at such a frequency.
+        The cosine and the sine of the angle `multiple` times omega times the lag, at such a frequency.
     delays : sympy.Expr
         The critical lags, in terms of that frequency and a whole number j.
     never : bool
@@ -79,6 +79,13 @@ class CriticalDelays:
         Whether the lag stands in the coefficients too, so that `delays` is an equation for it.
     never_if_stable : bool
         Whether the polynomial is shown to have no positive root where the criteria at lag 0 hold.
+    multiple : int
+        It is 2 if only even powers of the exponential occur, and so on.
+    shared : bool
+        Whether these are frequencies at which the elimination leaves 0 = 0, so that the angle was taken from
+        the characteristic equation itself. Each has two angles, and one of them is among the `others`.
+    others : tuple of CriticalDelays
+        Further families of critical lags.
 
     Examples
     --------
@@ -102,6 +109,9 @@ class CriticalDelays:
     reduced: bool
     implicit: bool
     never_if_stable: bool = False
+    multiple: int = 1
+    shared: bool = False
+    others: tuple["CriticalDelays", ...] = ()
 
 
 @with_shared_help
@@ -223,8 +233,8 @@ class SymbolicEquilibrium:
     conditions : tuple of sympy relations
         The equilibrium exists, with its present variables positive, exactly where these hold.
     provisos : tuple of sympy relations
-        What the derivation assumes of the parameters, such as a divisor that is not 0. Where one fails, use
-        `Model.equilibria`.
+        What the derivation assumes of the parameters, such as a divisor that is not 0 or an exponent that is
+        positive. All else holds only under these. Where one fails, see `cases` or use `Model.equilibria`.
     write_out : callable
         ``write_out(expression)`` takes any of these expressions or relations, and gives it in plain sympy,
         with the short names, the coordinates and the spec's definitions replaced by what they stand for.
@@ -250,7 +260,7 @@ class SymbolicEquilibrium:
     blocks : tuple of Block
         The groups of variables whose stability can be judged apart.
     stable : bool or None
-        It is True or False if that is proved for all parameters at which the equilibrium exists. Otherwise
+        It is True or False if that is proved wherever the equilibrium exists and its provisos hold. Otherwise
         it is None, and the `criteria` say when it is stable.
     fluctuations : Fluctuations or None
         The spectra and the variances that small noise causes. It is None without noise, or if the
@@ -259,6 +269,11 @@ class SymbolicEquilibrium:
         What each short name of an entry or a coefficient stands for.
     explicit : dict
         Some of those names in terms of the parameters and the coordinates.
+    linear_provisos : tuple of sympy relations
+        What the Jacobian and the stability assume, though the equilibrium itself does not: that an exponent
+        is large enough, or that the point lies on no switch.
+    cases : tuple of SymbolicEquilibrium
+        The same equilibrium where such an exponent is 0 or negative, each with its own `linear_provisos`.
 
     Examples
     --------
@@ -295,6 +310,8 @@ class SymbolicEquilibrium:
     fluctuations: Fluctuations | None = None
     names: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     explicit: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    linear_provisos: Relations = ()
+    cases: tuple["SymbolicEquilibrium", ...] = ()
 
     @property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:
@@ -377,6 +394,8 @@ class Face:
         Whether the model is 0/0 on this face, so that its limit was used.
     brief : bool
         Whether this is one of the many faces of a large model that are only stated by their equations.
+    provisos : tuple of sympy relations
+        What its equations, or its lack of a value, assume of the parameters.
 
     Examples
     --------
@@ -393,3 +412,4 @@ class Face:
     dead_ends: tuple[DeadEnd, ...] = ()
     in_limit: bool = False
     brief: bool = False
+    provisos: Relations = ()

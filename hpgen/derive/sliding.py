@@ -26,7 +26,7 @@ Sides = Mapping[sp.Expr, int]
 Vector = tuple[sp.Expr, ...]
 
 _MOST_CASES, _MOST_FACES = 400, 64
-_WORK, _SECONDS = 400_000, 10.0
+_WORK = 400_000
 _CORNER = "switches meet here whose effects do not add up, so no one rule says whether the flow rests"
 _DELAYED = "a switch on a delayed value lies here, about which orbits may swing and never rest"
 
@@ -55,7 +55,7 @@ def slides(setting: Setting, absent: frozenset[sp.Symbol]) -> list[Slide] | None
     """None if the algebra is beyond its limits, or a branch has no value on the face."""
     if not has_a_where(setting):
         return []
-    with limited(_WORK, _SECONDS), suppress(OutOfWork, TooLarge, NoValue, ZeroDivisionError):
+    with limited(_WORK), suppress(OutOfWork, TooLarge, NoValue, ZeroDivisionError):
         return list(_Cases(setting, absent).slides({}))
     return None
 

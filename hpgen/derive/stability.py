@@ -19,7 +19,7 @@ from hpgen.algebra.determinants import (
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, Fact
 from hpgen.algebra.trees import size
-from hpgen.derive.crossings import critical_delays, written
+from hpgen.derive.crossings import Crossings, written
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Letters, Names
 from hpgen.derive.records import Block, Criterion, CriticalDelays
@@ -31,7 +31,6 @@ _SHORT_ENTRY = 3
 SHORT = 50
 _ALWAYS_SHOWN = 22
 _MAX_EXPLICIT = 700
-_MAX_DELAYED_POWER = 3
 
 
 @dataclass(frozen=True)
@@ -141,17 +140,17 @@ class Stability:
             polynomial = written(dict(enumerate(reversed(a))), eigenvalue)
         else:
             polynomial, a, parts = self._quasi_polynomial(matrices, used)
-            if len(used) == 1 and 1 < len(parts) <= _MAX_DELAYED_POWER + 1:
+            if len(used) == 1:
                 symbols = eigenvalue, self.notation.frequency, self.notation.counter
-                critical = critical_delays(
-                    parts, spec.lags[used[0] - 1], symbols, self.names, self.linear.sign
+                critical = Crossings(spec.lags[used[0] - 1], *symbols, self.names, self.linear.sign).critical(
+                    parts
                 )
         inequalities = (jury if spec.discrete else hurwitz)(a) if len(a) > 1 else []
         criteria = tuple(
             self._criterion(expression, "transcritical" if invasion and failure == "fold" else failure)
             for expression, failure in inequalities
         )
-        if critical is not None and not critical.never:
+        if critical is not None and not (critical.never or critical.others):
             critical = replace(critical, never_if_stable=self._never_crosses(critical, criteria))
         labels, delayed = tuple(map(str, variables)), bool(used) and not spec.discrete
         complete = len(a) - 1 <= MAX_DEGREE

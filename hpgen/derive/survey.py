@@ -10,7 +10,7 @@ import sympy as sp
 
 from hpgen.algebra.branches import in_sympy
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
-from hpgen.algebra.conditions import Condition, Contradiction, simplified
+from hpgen.algebra.conditions import Condition, facts_of
 from hpgen.algebra.determinants import Rows
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equation
@@ -26,10 +26,9 @@ from hpgen.spec.record import TIME
 
 STEP_WORK = 400_000
 TOTAL_WORK = 4_000_000
-STEP_SECONDS = 30.0
 _WORKED_FACES = 32
 _MAX_LINEARISED = 24
-_STOPPED = {"work": "the work limit was reached", "time": "the time limit was reached"}
+_STOPPED = "the work limit was reached"
 
 
 class Survey:
@@ -63,9 +62,7 @@ class Survey:
     ) -> dict[frozenset[sp.Symbol], Face]:
         labels = (f"{self.notation.label}{number}" for number in itertools.count(before + 1))
         return {
-            absent: replace(
-                face, equilibria=tuple(replace(item, label=next(labels)) for item in face.equilibria)
-            )
+            absent: replace(face, equilibria=tuple(_named(item, next(labels)) for item in face.equilibria))
             for absent, face in faces.items()
         }
 
@@ -73,18 +70,21 @@ class Survey:
         present = tuple(variable.name for variable in self.spec.state if variable not in absent)
         try:
             solver = FaceSolver(self.setting, absent)
-        except NoValue:
-            return Face(present, "undefined", ())
+        except NoValue as failure:
+            return Face(present, "undefined", (), provisos=_relations(failure.args))
+        provisos = _relations(solver.restriction.provisos)
         stated, in_limit = solver.stated(), solver.restriction.took_limit
         if brief:
             record = self._record(solver, solver.unreduced("it is one of too many faces to work through"))
-            return Face(present, "implicit", stated, (record,), in_limit=in_limit, brief=True)
+            return Face(
+                present, "implicit", stated, (record,), in_limit=in_limit, brief=True, provisos=provisos
+            )
         dead: list[System] = []
-        with limited(STEP_WORK, STEP_SECONDS) as allowance:
+        with limited(STEP_WORK) as allowance:
             try:
                 solutions, dead = solver.solve()
-            except OutOfWork as reason:
-                solutions = [solver.unreduced(_STOPPED[str(reason)])]
+            except OutOfWork:
+                solutions = [solver.unreduced(_STOPPED)]
             except TooLarge:
                 solutions = [solver.unreduced("its equations are too large to reduce")]
         self.work_left -= allowance.spent
@@ -93,7 +93,9 @@ class Survey:
         outcome = (
             "empty" if not records else "implicit" if any(item.equations for item in records) else "solved"
         )
-        return Face(present, outcome, stated, records, tuple(map(_dead_end, dead)), in_limit)
+        return Face(
+            present, outcome, stated, records, tuple(map(_dead_end, dead)), in_limit, provisos=provisos
+        )
 
     def _record(self, solver: FaceSolver, solution: Solution) -> SymbolicEquilibrium:
         system = solution.system
@@ -129,65 +131,72 @@ class Survey:
         )
 
     def _analysed(
-        self, record: SymbolicEquilibrium, solver: FaceSolver, solution: Solution
+        self,
+        record: SymbolicEquilibrium,
+        solver: FaceSolver,
+        solution: Solution,
+        given: Sequence[Condition] = (),
     ) -> SymbolicEquilibrium:
-        def noted(text: str) -> SymbolicEquilibrium:
-            return replace(record, note=f"{record.note} {text}".strip())
-
+        """With a further case for each other sign of an exponent that the Jacobian takes to be positive."""
         if len(self.spec.state) > _MAX_LINEARISED:
-            return noted("With so many variables, its stability is left to the numerical eigenvalues.")
-        with limited(2 * STEP_WORK, STEP_SECONDS) as allowance:
-            try:
-                linear = Linearisation(solver, solution)
-                if linear.on_switch() or self._is_a_switch(solver.absent):
-                    return noted("It lies on a switch of the model, where there is no Jacobian.")
-                names = Names(self.notation.letters.copy())
-                matrices: Sequence[Rows] = linear.jacobians()
-                forced = any(
-                    TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row
+            return _noted(
+                record, "With so many variables, its stability is left to the numerical eigenvalues."
+            )
+        linear = Linearisation(solver, solution, given)
+        signs = linear.signs
+        with limited(2 * STEP_WORK) as allowance:
+            found = self._linearised(record, linear)
+        self.work_left -= allowance.spent
+        assumed = [item for item in linear.restriction.provisos if item not in solution.system.provisos]
+        cases = []
+        for k, item in enumerate(assumed):
+            others = [Condition(item.expression, "=="), Condition(-item.expression)]
+            for other in others if item.relation == ">" and not given else ():
+                if other.verdict(signs.given(facts_of(assumed[:k]))) is not False:
+                    cases.append(self._analysed(record, solver, solution, [*assumed[:k], other]))
+        provisos = (*_relations([*given, *assumed]), *found.linear_provisos)
+        return replace(found, linear_provisos=provisos, cases=tuple(cases))
+
+    def _linearised(self, record: SymbolicEquilibrium, linear: Linearisation) -> SymbolicEquilibrium:
+        left = "Its stability is left to the numerical eigenvalues, because"
+        try:
+            if (smooth := linear.off_switches()) is None or self._is_a_switch(linear.face.absent):
+                return _noted(record, "It lies on a switch of the model, where there is no Jacobian.")
+            names = Names(self.notation.letters.copy())
+            matrices: Sequence[Rows] = linear.jacobians()
+            linear.signs = linear.signs.given(facts_of(linear.restriction.provisos))
+            real = linear.real_powers(matrices)
+            forced = any(TIME in symbols_of(entry) for matrix in matrices for row in matrix for entry in row)
+            matrices = [
+                named_entries(m, stem, names, is_crowded(matrices))
+                for m, stem in zip(matrices, self.notation.jacobians, strict=True)
+            ]
+            parts = tuple(map(sp.ImmutableMatrix, matrices))
+            record = replace(
+                record,
+                jacobian=sum(parts[1:], parts[0]),
+                lag_jacobians=parts,
+                linear_provisos=_relations([*smooth, *real]),
+                names=dict(names.meanings),
+                write_out=partial(_write_out, self.setting, linear.solution, names),
+            )
+            if forced:
+                return _noted(
+                    record, "Its Jacobian depends on time, so eigenvalues do not decide its stability."
                 )
-                matrices = [
-                    named_entries(m, stem, names, is_crowded(matrices))
-                    for m, stem in zip(matrices, self.notation.jacobians, strict=True)
-                ]
-                record = self._with_jacobians(record, matrices, linear, names)
-                if forced:
-                    return noted("Its Jacobian depends on time, so eigenvalues do not decide its stability.")
-                return self._with_stability(record, matrices, Stability(linear, self.notation, names))
-            except (NoValue, ZeroDivisionError):
-                return noted(
-                    "The model has no Jacobian here, so linearisation says nothing of its stability."
-                )
-            except OutOfWork as reason:
-                return noted(
-                    f"Its stability is left to the numerical eigenvalues, because {_STOPPED[str(reason)]}."
-                )
-            except TooLarge:
-                return noted(
-                    "Its stability is left to the numerical eigenvalues, because the terms grow too large."
-                )
-            finally:
-                self.work_left -= allowance.spent
+            return self._with_stability(record, matrices, Stability(linear, self.notation, names))
+        except (NoValue, ZeroDivisionError):
+            return _noted(
+                record, "A slope is infinite here, or has no limit that was found, so no Jacobian is given."
+            )
+        except OutOfWork:
+            return _noted(record, f"{left} {_STOPPED}.")
+        except TooLarge:
+            return _noted(record, f"{left} the terms grow too large.")
 
     def _is_a_switch(self, absent: frozenset[sp.Symbol]) -> bool:
         """Whether the flow jumps all over this face, as where(x > 0, h, 0) makes it at x = 0."""
         return any(all(gap == 0 for gap in slide.gaps) for slide in slides(self.setting, absent) or ())
-
-    def _with_jacobians(
-        self, record: SymbolicEquilibrium, matrices: Sequence[Rows], linear: Linearisation, names: Names
-    ) -> SymbolicEquilibrium:
-        parts = tuple(map(sp.ImmutableMatrix, matrices))
-        provisos = list(linear.restriction.provisos)
-        with suppress(Contradiction):
-            provisos = simplified(provisos, linear.signs)
-        return replace(
-            record,
-            jacobian=sum(parts[1:], parts[0]),
-            lag_jacobians=parts,
-            provisos=tuple(dict.fromkeys((*record.provisos, *_relations(provisos)))),
-            names=dict(names.meanings),
-            write_out=partial(_write_out, self.setting, linear.solution, names),
-        )
 
     def _with_stability(
         self, record: SymbolicEquilibrium, matrices: Sequence[Rows], stability: Stability
@@ -213,8 +222,16 @@ class Survey:
         return replace(record, names=dict(names.meanings), explicit=dict(names.explicit))
 
 
+def _noted(record: SymbolicEquilibrium, text: str) -> SymbolicEquilibrium:
+    return replace(record, note=f"{record.note} {text}".strip())
+
+
 def _relations(conditions: Sequence[Condition]) -> Relations:
     return tuple(dict.fromkeys(condition.relational() for condition in conditions))
+
+
+def _named(record: SymbolicEquilibrium, label: str) -> SymbolicEquilibrium:
+    return replace(record, label=label, cases=tuple(_named(case, label) for case in record.cases))
 
 
 def _dead_end(system: System) -> DeadEnd:

@@ -1,11 +1,12 @@
 """Equilibrium equations part of the way to their solution, and the steps that led there."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
-from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, sides
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, sides, solved_for_a_symbol
 from hpgen.algebra.forms import tidy
 from hpgen.algebra.polynomials import factors
 from hpgen.algebra.rewriting import substitute
@@ -22,9 +23,9 @@ class Step:
     Attributes
     ----------
     kind : str
-        The move that was made: "case", "factor", "linear", "term", "logarithm", "exponential", "root",
-        "quadratic", "lambert" or "degenerate". The last step of a dead end says instead why it ends: "fixed
-        sign", "contradiction", "undefined", "varying" or "special".
+        The move that was made: "case", "even", "odd", "factor", "linear", "cramer", "term", "logarithm",
+        "exponential", "root", "quadratic", "lambert" or "degenerate". The last step of a dead end says
+        instead why it ends: "fixed sign", "contradiction", "undefined", "varying" or "special".
     relations : tuple of sympy relations
         The equations or inequalities that the move gives.
 
@@ -64,7 +65,7 @@ class System:
 
     @property
     def signs(self) -> Signs:
-        return self.base.given(facts_of(self.conditions))
+        return self.base.given(facts_of((*self.provisos, *self.conditions)))
 
     def holds_unknown(self, expression: sp.Expr) -> bool:
         return not symbols_of(expression).isdisjoint(self.unknowns)
@@ -93,6 +94,17 @@ class System:
     def assuming(self, nonzero: sp.Expr) -> "System":
         added = reduced(Condition(nonzero, "!="), self.signs)
         return replace(self, provisos=tuple(dict.fromkeys((*self.provisos, *added))))
+
+    def dividing(self, divisor: sp.Expr, rest: sp.Expr) -> "System":
+        """For divisor u + rest = 0. If both cannot vanish, a divisor of 0 leaves no solution to miss."""
+        system, signs = self, self.signs
+        for need in reduced(Condition(divisor, "!="), signs):
+            there = rest
+            with suppress(ZeroDivisionError):
+                there = substitute(rest, solved_for_a_symbol(need.expression))
+            excluded = signs.is_nonzero(rest) or signs.is_nonzero(there)
+            system = system.requiring([need]) if excluded else system.assuming(need.expression)
+        return system
 
     def with_value(self, unknown: sp.Symbol, value: sp.Expr, *, in_domain: bool = False) -> "System":
         """The unknown eliminated. `in_domain` says that the conditions make the value positive already."""

@@ -89,15 +89,11 @@ class Field:
         return np.where(np.isfinite(own) & np.isfinite(near), limit, own)
 
     def require_autonomous(self) -> None:
-        if not self.model.forced:
-            return
-        random = np.random.default_rng(0)
-        states = np.exp(random.normal(0, 2, (64, len(self.initial)))) * self.sizes
-        first, *others = (self._call("rhs", states, None, None, t) for t in (0, 0.37, 11.3, 157, 1e4, 1e9))
-        if not all(np.array_equal(first, other, True) for other in others):
-            raise InputError(
-                f"{self.model.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
-            )
+        """Judged from the equations, since samples in time can miss a pulse."""
+        if self.model.forced:
+            from hpgen.equilibria.subsystems import Subsystems
+
+            Subsystems(self.kernels.spec(), self.params)
 
     def residual(self, states: Floats, values: Floats | None = None) -> Floats:
         """0 at an equilibrium."""

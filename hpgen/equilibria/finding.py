@@ -8,7 +8,7 @@ import numpy as np
 from hpgen.equilibria.fields import Field, single_parameters
 from hpgen.equilibria.multistart import multistart
 from hpgen.equilibria.search_box import SearchBox
-from hpgen.equilibria.stability import Spectrum, spectrum
+from hpgen.equilibria.stability import ROUNDING, SINGULAR, Spectrum, classified, spectrum
 from hpgen.results.equilibria import Equilibria, Equilibrium, Region
 from hpgen.runtime.arguments import Values
 from hpgen.runtime.kernels import Kernels
@@ -59,6 +59,8 @@ def find_equilibria(
     found = []
     for state in sorted(states, key=lambda state: _position(state, search)):
         linear = sliding.get(state.tobytes()) or spectrum(field, state, state.tobytes() in proved)
+        if linear is SINGULAR and not state.all():
+            linear = _by_definition(spec(), field, state)
         stability = linear.eigenvalues, linear.stable, linear.kind, linear.shape
         found.append(Equilibrium(by_name(state), *stability, values, linear.switch))
     regions = {(corner.tobytes(), reason): Region(bounds(corner), reason) for corner, reason in undecided}
@@ -81,6 +83,16 @@ def resting_on_switches(
         return None
     proof = Proof(spec(), field, search, faces, smooth=False)
     return proof.states, proof.sliding
+
+
+def _by_definition(spec: "Spec", field: Field, state: np.ndarray) -> Spectrum:
+    """A model may be differentiable where the formula of its Jacobian has no value."""
+    from hpgen.equilibria.subsystems import Subsystems
+
+    rows = Subsystems(spec, field.params).jacobian_at(state.tolist())
+    if rows is None or not np.isfinite(matrices := np.array([rows], float)).all():
+        return SINGULAR
+    return classified(matrices, 1e3 * ROUNDING * abs(matrices), np.zeros(1), field.model.discrete)
 
 
 def is_same(state: np.ndarray, other: np.ndarray) -> bool:

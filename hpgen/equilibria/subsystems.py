@@ -7,6 +7,7 @@ has further systems on its switches, whose last unknowns are the weights of a bl
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,12 +21,14 @@ from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition, facts_of
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import factors
+from hpgen.algebra.probe import DoubleProbe, Undefined
 from hpgen.algebra.removable import cancelled_forms
 from hpgen.algebra.signs import Signs
 from hpgen.algebra.trees import merge_powers, symbols_of
 from hpgen.derive.equilibria import Setting
-from hpgen.derive.faces import cases, resolved, where_defined
+from hpgen.derive.faces import NoValue, cases, resolved, where_defined
 from hpgen.derive.sliding import Slide, slides
+from hpgen.derive.tangents import slopes_on_face
 from hpgen.errors import InputError
 from hpgen.spec.record import TIME, Spec
 
@@ -59,9 +62,11 @@ class Subsystem:
 
 
 class Subsystems:
+    """Refuses a model that holds t at these parameters."""
+
     def __init__(self, spec: Spec, params: Mapping[str, float]) -> None:
-        self.setting = Setting(_at(spec, params))
-        self.spec = self.setting.spec
+        self.spec = _at(spec, params)
+        self.setting = Setting(self.spec, self.spec.defaults)
         if any(TIME in symbols_of(equation) for equation in self.setting.still[0]):
             raise InputError(
                 f"{spec.name} depends on time, so it has no fixed equilibria: set its forcing to 0"
@@ -93,6 +98,15 @@ class Subsystems:
         except (OutOfWork, TooLarge, ZeroDivisionError):
             return None
         return systems
+
+    def jacobian_at(self, state: Sequence[float]) -> list[list[float]] | None:
+        """On a face where the slopes have no limit; None unless the model is shown to be differentiable."""
+        values = dict(zip(self.spec.state, state, strict=True))
+        face = self.setting.restriction(frozenset(x for x in self.setting.vanishing if not values[x]))
+        probe = DoubleProbe(values | self.spec.defaults)
+        with limited(_WORK), suppress(NoValue, OutOfWork, TooLarge, ZeroDivisionError, Undefined):
+            return [list(map(probe, slopes_on_face(equation, face))) for equation in self.spec.skeleton]
+        return None
 
     def _of_cases(self, residuals: list[sp.Expr], present: tuple[sp.Symbol, ...]) -> Iterator[Subsystem]:
         for case in cases(residuals, present, self.setting.signs):

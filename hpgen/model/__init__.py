@@ -6,7 +6,7 @@ is quick.
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from hpgen.model.defaults import Defaults
@@ -66,7 +66,7 @@ class Model:
     def __init__(self, source: Source) -> None:
         self._source = source
         self._description = source.description
-        self._kernels = Kernels(self._description, source.c_files)
+        self._kernels = Kernels(self._description, source.c_files, partial(getattr, source, "spec"))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._source,)

@@ -1,6 +1,7 @@
 """Each face of the state space in words: its equations, the steps of their solution, and what exists."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -15,9 +16,13 @@ from hpgen.derive.system import Step, equality
 from hpgen.report.document import Code, Document, Part, Table, listed, names, packed
 from hpgen.report.polish import Orientation
 from hpgen.report.stability_section import write_stability
+from hpgen.spec.record import TIME
 
 _STEPS = {
     "case": "Take the case",
+    "even": "A negative base needs a whole exponent. Take an even one, so that",
+    "odd": "A negative base needs a whole exponent. Take an odd one, so that",
+    "cramer": "By Cramer's rule, the linear equations give",
     "factor": "One factor vanishes where",
     "degenerate": "The coefficient that we divided by vanishes where",
     "term": "We remove a repeated term from the other equations by",
@@ -123,6 +128,8 @@ class EquilibriaSection:
             document.paragraph(
                 "The model has no value here: it is infinite, or 0/0 with no limit that was found."
             )
+            if face.provisos:
+                document.state(["This assumes"], face.provisos)
             return
         document.paragraph()
         if face.in_limit:
@@ -161,9 +168,12 @@ class EquilibriaSection:
             self._result(item)
             write_stability(document, self.derivation, item)
         document.starred = False
-        for steps in dict.fromkeys(_own_steps(end, face) for end in asides):
+        stated = {proviso for item in face.equilibria for proviso in item.provisos}
+        for steps, end in {_own_steps(end, face): end for end in asides}.items():
             document.paragraph("Another branch gives nothing.")
             self._steps(steps, ())
+            if provisos := [proviso for proviso in end.provisos if proviso not in stated]:
+                document.state(["This assumes"], provisos)
 
     def _orientation(self, typical: dict[sp.Symbol, Any]) -> Orientation:
         return Orientation(typical or self.spec.defaults, self.derivation)
@@ -171,7 +181,10 @@ class EquilibriaSection:
     def _steps(self, steps: Sequence[Step], told: Sequence[Step]) -> None:
         """Without those that the branch before has in common with this one."""
         for k, step in list(enumerate(steps))[_shared(steps, told) :]:
-            if step.kind in _ENDS:
+            if step.kind == "varying" and step.relations:
+                self.document.state(["What remains is"], step.relations, end=",")
+                self.document.say("which no constant state satisfies at all times.")
+            elif step.kind in _ENDS:
                 self.document.say(_ENDS[step.kind])
             elif step.kind in ("fixed sign", "contradiction"):
                 self.document.state(["That needs"], step.relations, end=",")
@@ -185,13 +198,21 @@ class EquilibriaSection:
 
     def _dead_end(self, end: DeadEnd) -> None:
         if end.special:
-            self.document.state(["This can hold only at special parameters, with"], end.special)
+            forced = any(TIME in symbols_of(relation) for relation in end.special)
+            lead = (
+                "An equilibrium needs, at all times,"
+                if forced
+                else "This can hold only at special parameters, with"
+            )
+            self.document.state([lead], end.special)
             if end.remaining:
                 self.document.state(["There the equilibria are the solutions of"], end.remaining)
             elif end.unknowns:
-                self.document.say("There they form a continuum, with ", *listed(end.unknowns), " free.")
+                self.document.say(
+                    "There the solutions form a continuum, with ", *listed(end.unknowns), " free."
+                )
             else:
-                self.document.say("There it is an equilibrium.")
+                self.document.say("There it is an equilibrium, if it lies on this face.")
         if end.provisos:
             self.document.state(["This assumes"], end.provisos)
 
@@ -222,7 +243,8 @@ class EquilibriaSection:
             )
         lead = [f"This gives {noun} ", equality(label, sp.Tuple(*point) if point[1:] else point[0])]
         if item.equations:
-            document.say(*lead, ", one for each solution ", *listed(item.unknowns), " of")
+            lasting = " that holds at all times," * any(TIME in symbols_of(e) for e in item.equations)
+            document.say(*lead, ", one for each solution ", *listed(item.unknowns), f"{lasting} of")
             equations = [
                 equality(*(self._with_coordinates(s, given) for s in e.args)) for e in item.equations
             ]
@@ -240,6 +262,8 @@ class EquilibriaSection:
             document.say("It exists for all parameters.")
         if item.provisos:
             document.state(["The derivation assumes"], item.provisos)
+        if item.linear_provisos and item.jacobian is None:
+            document.state(["For its stability, take the case"], item.linear_provisos)
         if item.note:
             document.say(item.note)
 
@@ -261,9 +285,16 @@ def _is_plainly_empty(face: Face) -> bool:
 
 
 def _verdict(item: SymbolicEquilibrium) -> str:
+    if any(_verdict(case) != _verdict(replace(item, cases=())) for case in item.cases):
+        return "by cases"
     if not item.blocks:
         return "not derived" if item.jacobian is not None or "Jacobian" not in item.note else "no Jacobian"
     if item.stable is not None:
-        return "always stable" if item.stable else "never stable"
+        hedged = item.provisos or item.linear_provisos
+        return (
+            ("stable, with provisos" if hedged else "always stable")
+            if item.stable
+            else ("unstable, with provisos" if hedged else "never stable")
+        )
     bordering = any(c.borderline for block in item.blocks if not block.delayed for c in block.criteria)
     return "at best neutral" if bordering else "conditional"

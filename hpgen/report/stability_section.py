@@ -14,7 +14,17 @@ from hpgen.typeset.arrangement import Bare
 
 def write_stability(document: Document, derivation: Derivation, item: SymbolicEquilibrium) -> None:
     if item.jacobian is not None:
+        if item.linear_provisos:
+            document.paragraph()
+            document.state(["For its stability, take the case"], item.linear_provisos)
         _Stability(document, derivation, item).write()
+    for case in item.cases:
+        document.paragraph()
+        document.state(["Now take the case"], case.linear_provisos)
+        if case.note:
+            document.say(case.note)
+        if case.jacobian is not None:
+            _Stability(document, derivation, case).write()
 
 
 class _Stability:
@@ -117,40 +127,73 @@ class _Stability:
         document, frequency = self.document, self.derivation.frequency
         root = equality(self.eigenvalue, sp.I * frequency)
         document.paragraph("As the lag grows, stability can change only through a root ", root, ".")
-        if critical.reduced:
-            document.say("We remove the higher powers of the exponential with the conjugate equation,")
-            document.say("which can add frequencies that are no crossings. Where it makes both parts vanish,")
-            document.say("the angle below must come from the characteristic equation itself.")
-        document.say("The delayed and the undelayed part must then have the same modulus, so")
+        if critical.reduced or critical.shared:
+            document.say("We remove the higher powers of the exponential with the conjugate equation.")
         shown = [block.polynomial, *(criterion.expression for criterion in block.criteria)]
-        needed = [critical.frequency_polynomial, critical.cosine, critical.sine]
-        fresh = tuple(
-            name
-            for name in block.names
-            if any(_uses(part, name, self.item) for part in needed)
-            and not any(_uses(part, name, self.item) for part in shown)
-        )
-        self._show([equality(critical.frequency_polynomial, sp.S.Zero)], fresh)
-        if critical.never:
-            document.say(
-                "By the signs of its coefficients this has no positive root, so no root ever crosses."
+        grouped: dict[sp.Expr, list[CriticalDelays]] = {}
+        for family in (critical, *critical.others):
+            grouped.setdefault(family.frequency_polynomial, []).append(family)
+        for polynomial, families in grouped.items():
+            if families[0].shared:
+                document.say("Both the delayed and the undelayed part of what remains vanish where")
+            else:
+                lead = (
+                    "Elsewhere the two parts must"
+                    if critical.shared
+                    else "The delayed and the undelayed part must then"
+                )
+                document.say(f"{lead} have the same modulus, so")
+            needed = [polynomial, *(part for family in families for part in (family.cosine, family.sine))]
+            fresh = tuple(
+                name
+                for name in block.names
+                if any(_uses(part, name, self.item) for part in needed)
+                and not any(_uses(part, name, self.item) for part in shown)
             )
-            return
-        if critical.never_if_stable:
-            document.say(
-                "Where the conditions at lag 0 hold, this has no positive root, so they suffice at every lag."
-            )
-            if len(block.criteria) == 1:
+            shown += needed
+            self._show([equality(polynomial, sp.S.Zero)], fresh)
+            if critical.never:
+                document.say(
+                    "By the signs of its coefficients this has no positive root, so no root ever crosses."
+                )
                 return
+            if critical.never_if_stable:
+                document.say(
+                    "Where the conditions at lag 0 hold, this has no positive root,"
+                    " so they suffice at every lag."
+                )
+                if len(block.criteria) == 1:
+                    return
+            self._angles(families)
+        self._delays(critical)
+
+    def _angles(self, families: list[CriticalDelays]) -> None:
+        document, frequency, angle = self.document, self.derivation.frequency, self.derivation._notation.angle
+        pairs = [(equality(sp.cos(angle), f.cosine), equality(sp.sin(angle), f.sine)) for f in families]
+        if families[0].shared:
+            document.say("At each positive root ", frequency, ", the characteristic equation itself sets two")
+            document.say("angles ", angle, ", if these are real. One has")
+            document.show(*pairs[0], end=",")
+            document.say("and the other has")
+        else:
+            document.say("Each positive root ", frequency, " sets an angle ", angle, " by")
+        document.show(*pairs[-1])
+        if families[0].reduced or families[0].shared:
+            document.say(
+                "A root at which these have no value may be no crossing, and its angles must come from"
+            )
+            document.say("the characteristic equation itself.")
+
+    def _delays(self, critical: CriticalDelays) -> None:
+        document, frequency = self.document, self.derivation.frequency
         angle, counter = self.derivation._notation.angle, self.derivation._notation.counter
-        document.say("Each positive root ", frequency, " sets an angle ", angle, " by")
-        document.show(equality(sp.cos(angle), critical.cosine), equality(sp.sin(angle), critical.sine))
+        delays = (angle + 2 * sp.pi * counter) / (critical.multiple * frequency)
         document.say("The critical delays are the positive values of")
-        document.show(equality(critical.lag, (angle + 2 * sp.pi * counter) / frequency), end=",")
+        document.show(equality(critical.lag, delays), end=",")
         document.say("for whole numbers ", counter, ".")
         if critical.implicit:
             document.say("The lag stands in the coefficients too, so this is an equation for it.")
-        elif not critical.reduced:
+        elif not (critical.reduced or critical.shared):
             document.say(
                 "At each, a pair of roots crosses in a Hopf bifurcation: to the right where the polynomial"
             )
@@ -160,7 +203,8 @@ class _Stability:
         document, item, label = self.document, self.item, sp.Symbol(self.item.label)
         if item.stable is not None:
             verdict = "locally asymptotically stable" if item.stable else "unstable"
-            document.paragraph("So ", label, f" is {verdict}{' wherever it exists' * bool(item.conditions)}.")
+            scope = " in this case" if item.linear_provisos else " wherever it exists" * bool(item.conditions)
+            document.paragraph("So ", label, f" is {verdict}{scope}.")
         elif any(criterion.holds is False for criterion in item.criteria):
             lagged = any(block.delayed for block in item.blocks)
             outcome = "is not stable at lag 0" if lagged else "is at best on the border of stability"

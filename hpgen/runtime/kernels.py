@@ -35,13 +35,16 @@ def check(library: Library, result: int) -> None:
 
 class Kernels:
     def __init__(
-        self, description: Description, c_files: Callable[[tuple[Unit, ...]], dict[str, str]]
+        self,
+        description: Description,
+        c_files: Callable[[tuple[Unit, ...]], dict[str, str]],
+        spec: Callable[[], Any],
     ) -> None:
-        self.description, self._c_files = description, c_files
+        self.description, self._c_files, self.spec = description, c_files, spec
         self._recipes: dict[tuple[Unit, ...], Recipe] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Kernels, (self.description, self._c_files)
+        return Kernels, (self.description, self._c_files, self.spec)
 
     def recipe(self, unit: Unit) -> Recipe:
         # What nearly every use needs is one library, since starting the compiler costs more than the code.
