@@ -112,6 +112,8 @@ def test_a_straight_boundary_through_the_grid_is_not_fractal():
     rivals = a_flow({"x": 0.5, "y": 0.5}, {"x": "x*(1 - x - 1.5*y)", "y": "y*(1 - y - 1.5*x)"})
     found = rivals.basins(square(0.01, 1, 40))
     assert len(found.attractors) == 2 and found.uncertainty_exponent == pytest.approx(1, abs=0.02)
+    far = rivals.basins({"x": np.logspace(-2, 9, 8), "y": np.logspace(-1.9, 8.9, 8)})
+    assert far.fractions.tolist() == [0.5, 0.5]
 
 
 def test_a_repeller_that_underflow_reaches_is_no_attractor():

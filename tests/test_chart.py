@@ -177,3 +177,19 @@ def test_a_period_does_not_depend_on_the_order_of_the_variables():
     for order in ("NP", "PN"):
         seasonal = a_flow(dict.fromkeys(order, 0.5), equations, {"q": 0.3, "d": 0.2})
         assert line(seasonal, "q", [0.3], "d") == [("periodic", 1)]
+
+
+@pytest.mark.slow
+def test_closed_orbits_with_deep_troughs_are_no_extinction():
+    closed = a_flow({"N": 1, "P": 0.5}, {"N": "a*N - N*P", "P": "N*P - a*P"}, {"a": 1})
+    assert (closed.chart({"a": [1], "N": [10, 100, 300]}).regime == "periodic").all()
+
+
+@pytest.mark.slow
+def test_a_late_change_is_waited_for():
+    """From T on a rare population multiplies by e/10. A change beyond all patience gives no verdict."""
+    sprayed = a_map({"N": 0.5}, {"N": "N*exp(1 - N)*where(t > T, q, 1)"}, {"T": 1, "q": 0.1})
+    regimes = [regime for regime, _ in line(sprayed, "T", [100, 5000, 1e12], "q")]
+    assert regimes == ["extinction", "extinction", "undecided"]
+    ramped = a_flow({"N": 0.5}, {"N": "N*(1 - N) - (1 - exp(-t/T))*N/2"}, {"T": 1})
+    np.testing.assert_allclose(ramped.orbit_diagram("T", [1, 1e9])["N"], 0.5, rtol=1e-6)

@@ -251,3 +251,29 @@ def test_a_stiff_chain_that_starts_empty():
     for method in (None, "stiff"):
         run = chain.simulate(3, dt=3, method=method)
         np.testing.assert_allclose([run[x][-1] for x in equations], poisson.pmf(range(40), 3), rtol=1e-7)
+
+
+@pytest.mark.slow
+def test_a_frequency_near_one():
+    """The logit of p is the integral of the selection, which is 0 again after each period."""
+    selected = a_flow({"p": 0.5}, {"p": "s*sin(2*pi*t/100)*p*(1 - p)"}, {"s": 0.6})
+    assert selected.simulate(400, dt=400)["p"][-1] == pytest.approx(0.5, rel=1e-6)
+    assert (selected.simulate(400, dt=100, initial={"p": 1})["p"] == 1).all()
+    with pytest.warns(hpgen.StatusWarning):
+        assert set(selected.simulate(400, dt=400, params={"s": [1, 2]}).status.kind) == {"underflow"}
+
+
+@pytest.mark.slow
+def test_a_ratio_outlives_its_terms():
+    """Both die out, the prey faster. So the predator then declines at 0.3, and the prey at 2 - 1."""
+    ratio = a_flow({"N": 1, "P": 1}, {"N": "N*(1 - N) - 2*N*P/(N + P)", "P": "N*P/(N + P) - 0.3*P"})
+    np.testing.assert_allclose(ratio.lyapunov(20_000).exponents, [-0.3, -1], rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_a_substrate_does_not_leap_over_zero():
+    """At rest the uptake S/(K + S) equals the dilution 0.1."""
+    equations = {"S": "0.1*(10 - S) - S/(K + S)*X", "X": "S/(K + S)*X - 0.1*X"}
+    halves = np.geomspace(1e-3, 1e-12, 10)
+    run = a_flow({"S": 10, "X": 0.01}, equations, {"K": 1}).simulate(500, dt=500, params={"K": halves})
+    np.testing.assert_allclose(run["S"][:, -1], halves / 9, rtol=1e-6)

@@ -135,3 +135,16 @@ def test_an_error_that_builds_up_under_faint_noise(strength):
     circle = a_flow({"x": real(1), "y": real(0)}, {"x": "-y + s*xi", "y": "x"}, {"s": 1}, noise=["xi"])
     run = advised(circle.simulate, 50, dt=0.1, seed=1, params={"s": strength})
     assert np.hypot(run["x"], run["y"]).max() < 1.1
+
+
+def test_small_fluctuations_that_the_step_inflates():
+    """Their variance is s^2/(2 r), which steps of 1.5/r make four times as large."""
+    run = advised(noisy_logistic().simulate, 50, seed=1, params={"r": 150, "s": 0.1})
+    assert run["N"].var() == pytest.approx(0.01 / 300, rel=0.15)
+
+
+@pytest.mark.slow
+def test_a_pulse_between_two_steps():
+    equation = "where(0.1912 <= t < 0.1912 + w, 10/w, 0) + s*N*xi"
+    released = a_flow({"N": 1}, {"N": equation}, {"w": 1e-3, "s": 1e-3}, noise=["xi"])
+    assert advised(released.simulate, 1, seed=1)["N"][-1] == pytest.approx(11, rel=0.02)

@@ -117,3 +117,10 @@ def test_a_start_that_lands_on_a_repeller_is_moved():
     """At r = 4 the orbit 1/2, 1, 0 is exact, but the attractor fills the interval."""
     states = a_map({"N": 0.5}, {"N": "r*N*(1 - N)"}, {"r": 4}).orbit_diagram("r", [4])["N"]
     assert np.histogram(states, 5, (0, 1))[0].all()
+
+
+@pytest.mark.slow
+def test_a_far_start_does_not_hide_a_transient():
+    rates = np.array([1.0001, 1.001])
+    diagram = a_map({"N": 1e9}, {"N": "R*N/(1 + N)"}, {"R": 2}).orbit_diagram("R", rates)
+    np.testing.assert_allclose(diagram["N"][:, -1], rates - 1, rtol=1e-4)

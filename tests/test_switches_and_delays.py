@@ -140,3 +140,33 @@ def test_a_stiff_delay_equation():
 def test_a_delay_equation_has_as_many_exponents_as_are_asked_for():
     roots = np.repeat([lambertw(-1, branch).real for branch in (0, 1)], 2)
     np.testing.assert_allclose(hutchinson().lyapunov(400, count=4).exponents, roots, atol=2e-3)
+
+
+@pytest.mark.slow
+def test_seasons_that_no_formula_of_their_times_gives():
+    """Each variable adds up a forcing: by a clock, a saw, a quickening wave, and a thermal window."""
+    equations = {
+        "a": "where(sin(2*pi*T) > 0.9, 1, 0)",
+        "b": "where(atan(tan(pi*t)) > 1.5, 1, 0)",
+        "c": "where(sin(2*pi*t^1.5) > 0.5, 1, 0)",
+        "d": "exp(-((8*sin(2*pi*t/25) - 5)/0.1)^2)",
+    }
+    rises, falls = ((np.arange(1000) + twelfths / 12) ** (2 / 3) for twelfths in (1, 5))
+    times = np.linspace(0, 25, 100_000, endpoint=False)
+    window = 100 * np.exp(-(((8 * np.sin(2 * np.pi * times / 25) - 5) / 0.1) ** 2)).mean()
+    exact = {
+        "a": 100 * np.arccos(0.9) / np.pi,
+        "b": 50 - 150 / np.pi,
+        "c": (falls - rises).sum(),
+        "d": window,
+    }
+    for name, value in exact.items():
+        alone = a_flow({"T": 0, name: 0}, {"T": "1", name: equations[name]})
+        assert alone.simulate(100, dt=100)[name][-1] == pytest.approx(value, rel=1e-7), name
+
+
+@pytest.mark.slow
+def test_pulses_in_a_history():
+    variables = {"x": {"history": "max(0, sin(2*pi*t) - 0.9)"}, "y": 0}
+    run = a_flow(variables, {"x": "-x", "y": "x(t - 100)"}).simulate(100, dt=100)
+    assert run["y"][-1] == pytest.approx(100 * (np.sqrt(0.19) - 0.9 * np.arccos(0.9)) / np.pi, rel=1e-6)

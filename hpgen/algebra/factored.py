@@ -1,9 +1,13 @@
 """A formula as one of its symbols times a rate, as growth is a density times growth per head."""
 
+from collections.abc import Collection
+from contextlib import suppress
+
 import sympy as sp
 
 from hpgen.algebra.branches import WHERE, Branching
-from hpgen.algebra.probe import Probe, Undefined
+from hpgen.algebra.calculus import derivative
+from hpgen.algebra.probe import Probe, Undefined, vanishes
 from hpgen.algebra.trees import merge_powers, symbols_of
 
 
@@ -17,6 +21,20 @@ def per_head(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:
     except Undefined:
         return None
     return rate if nearer <= 100 * near else None
+
+
+def ceiling(formula: sp.Expr, symbol: sp.Symbol, varying: Collection[sp.Symbol]) -> sp.Expr | None:
+    """A positive constant at which the formula is 0, as K is for a factor 1 - x/K."""
+    sums = (part for part in formula.atoms(sp.Add) if symbols_of(part).intersection(varying) == {symbol})
+    lines = {part: derivative(part, symbol) for part in sums if not part.has(Branching)}
+    roots = {
+        -part.xreplace({symbol: sp.S.Zero}) / slope for part, slope in lines.items() if not slope.has(symbol)
+    }
+    for root in sorted(roots, key=sp.default_sort_key):
+        with suppress(Undefined):
+            if Probe()(root) > 0 and vanishes(formula.xreplace({symbol: root})):
+                return root
+    return None
 
 
 def _divided(formula: sp.Expr, symbol: sp.Symbol) -> sp.Expr | None:

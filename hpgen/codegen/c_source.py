@@ -89,6 +89,9 @@ class CSource:
         if name == "rhs":
             labels = self._labels("next {}" if spec.discrete else "d{}/dt")
             routine, summary = rare("model_rhs", spec.skeleton, labels), "The right-hand side."
+        elif name == "landmarks":
+            times = [part for landmark in self.writer.flow.landmarks for part in landmark]
+            routine, summary = rare("model_times", times, [""] * len(times)), "The times that stand out."
         else:
             routine, summary = self._jacobian(), "The Jacobians."
         return self._render("pointwise.c.j2", unit=name, routine=routine, summary=summary)

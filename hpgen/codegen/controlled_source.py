@@ -4,6 +4,7 @@ from typing import Any
 
 import sympy as sp
 
+from hpgen.codegen.landmarks import landmarks_of
 from hpgen.codegen.routines import RoutineWriter
 from hpgen.runtime.units import KernelKey
 
@@ -16,7 +17,7 @@ def controlled_values(writer: RoutineWriter, key: KernelKey, implicit: bool) -> 
     tangents = key.tangents - traced
     labels = [f"d{name}/dt" + f" over {name}" * own for name, own in zip(spec.state, factored, strict=True)]
     sums = [sp.S.Zero if own else rate for rate, own in zip(flow.rates, factored, strict=True)]
-    times = [part for landmark in flow.landmarks for part in landmark]
+    times = [part for landmark in flow.landmarks + landmarks_of(flow.recalled, []) for part in landmark]
     values = {
         "tangents": tangents,
         "traced": traced,
@@ -33,8 +34,21 @@ def controlled_values(writer: RoutineWriter, key: KernelKey, implicit: bool) -> 
         ),
         "rounding": writer.rounding("model_rounding", sums + flow.gaps),
         "landmarks": writer.rare("model_landmarks", times, [""] * len(times)),
+        "own_landmarks": len(flow.landmarks),
+        "phases": list(flow.paced_parts.values()),
+        "capped": [k in flow.ceilings for k in range(len(factored))],
+        "in_ratios": flow.in_ratios,
         "implicit": implicit,
     }
+    if flow.recalled_gaps:
+        values["recalled"] = writer.rare(
+            "model_recalled_gaps", flow.recalled_gaps, [""] * len(flow.recalled_gaps)
+        )
+    if flow.paced_parts:
+        values["paced"] = writer.rare("model_paced", list(flow.paced_parts), [""] * len(flow.paced_parts))
+    if flow.ceilings:
+        levels = [flow.ceilings.get(k, sp.S.Zero) for k in range(len(factored))]
+        values["ceilings"] = writer.rare("model_ceilings", levels, [""] * len(levels))
     if flow.switches:
         approach = flow.gaps + flow.gap_slopes
         values["gaps"] = writer.hot("model_gaps", flow.gaps, [""] * len(flow.gaps))

@@ -4,6 +4,7 @@ import sympy as sp
 
 from hpgen.algebra.branches import Branching
 from hpgen.algebra.trees import by_name, symbols_of
+from hpgen.codegen.landmarks import landmarks_of
 from hpgen.codegen.lowering import to_double
 from hpgen.codegen.schemes import schemes_for
 from hpgen.errors import one_line
@@ -44,4 +45,5 @@ def describe(spec: Spec) -> Description:
         noise=tuple(source.name for source in spec.noise),
         noise_switches=tuple(dict.fromkeys(map(switches, strengths))),
         methods={name: scheme.refusal(spec) for name, scheme in schemes_for(spec).items()},
+        landmarks=len(landmarks_of(spec.skeleton, [*spec.state, *(delay.symbol for delay in spec.delays)])),
     )

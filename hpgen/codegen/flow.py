@@ -4,12 +4,13 @@ from functools import cached_property
 
 import sympy as sp
 
+from hpgen.algebra.branches import Branching
 from hpgen.algebra.calculus import derivative
-from hpgen.algebra.factored import per_head
+from hpgen.algebra.factored import ceiling, per_head
 from hpgen.algebra.switches import Switches
 from hpgen.algebra.trees import symbols_of
 from hpgen.algebra.variational import variational_equations
-from hpgen.codegen.landmarks import Landmark, landmarks
+from hpgen.codegen.landmarks import Landmark, landmarks_of, paced_parts
 from hpgen.spec.record import TIME, Spec
 
 
@@ -56,22 +57,47 @@ class Flow:
 
     @cached_property
     def landmarks(self) -> list[Landmark]:
-        """Those of the equations, and those of the history as each lag brings them back."""
-        spec = self.spec
-        histories = {variable.symbol: variable.history for variable in spec.variables}
-        recalled = [
+        return landmarks_of(self.spec.skeleton, [*self.spec.state, *self.past])
+
+    @cached_property
+    def recalled(self) -> list[sp.Expr]:
+        """The histories, as each lag brings them back."""
+        histories = {variable.symbol: variable.history for variable in self.spec.variables}
+        return [
             history.xreplace({TIME: TIME - delay.lag})
-            for delay in spec.delays
+            for delay in self.spec.delays
             if (history := histories[delay.variable]) is not None
         ]
-        switches = Switches([TIME])
-        for history in recalled:
-            switches.frozen(history)
-        of_history = landmarks(
-            [*recalled, *(switch.gap for switch in switches.found)], [s.side for s in switches.found]
-        )
-        varying = [*spec.state, *self.past, *self.sides]
-        return landmarks(self.slopes + self.gaps, varying) + [mark for mark in of_history if mark[1] == 0]
+
+    @cached_property
+    def recalled_gaps(self) -> list[sp.Expr]:
+        """What changes sign where a history has a kink or a jump."""
+        branches = set().union(*(history.atoms(Branching) for history in self.recalled))
+        gaps = {sp.Add(left, -right) for left, right, *_ in (call.parts(*call.args) for call in branches)}
+        return sorted((gap for gap in gaps if TIME in symbols_of(gap)), key=sp.default_sort_key)
+
+    @cached_property
+    def paced_parts(self) -> dict[sp.Expr, bool]:
+        return paced_parts(self.slopes + self.gaps, [*self.spec.state, *self.past])
+
+    @cached_property
+    def ceilings(self) -> dict[int, sp.Expr]:
+        """By variable, a level that it never passes, such as 1 for a frequency, but may come back from."""
+        varying = {TIME, *self.spec.state, *self.past, *self.sides}
+        pairs = enumerate(zip(self.slopes, self.spec.state, strict=True))
+        levels = {
+            k: ceiling(slope, x, varying) for k, (slope, x) in pairs if symbols_of(slope) & varying - {x}
+        }
+        return {k: level for k, level in levels.items() if level is not None}
+
+    @cached_property
+    def in_ratios(self) -> list[bool]:
+        """Which variables add up to a divisor that vanishes with them, as in N P/(N + P)."""
+        factors = {x for x, rate in zip(self.spec.state, self.per_head, strict=True) if rate is not None}
+        powers = set().union(*(rate.atoms(sp.Pow) for rate in self.rates))
+        sums = (power.base for power in powers if power.base.is_Add and power.exp.could_extract_minus_sign())
+        vanishing = [base for base in sums if base.xreplace(dict.fromkeys(factors, sp.S.Zero)) == 0]
+        return [x in factors and any(x in symbols_of(base) for base in vanishing) for x in self.spec.state]
 
     @cached_property
     def derivatives(self) -> dict[tuple[int, int, int | None], sp.Expr]:

@@ -199,7 +199,7 @@ class FaceSolver:
         for part in parts:
             with suppress(ZeroDivisionError):
                 changes.append(part - substitute(part, {TIME: sp.S.Zero}))
-                for time in map(sp.sympify, later):
+                for time in map(sp.S, later):
                     if system.signs.is_nonzero(substitute(changes[-1], {TIME: time})):
                         return system.ended("varying", *map(vanishing, set(system.equations) & {part}))
         changes = changes or [derivative(parts[0], TIME)]

@@ -34,6 +34,8 @@ class Description:
     """For each noise term, the parameters any one of which silences it when 0."""
     methods: dict[str, str | None]
     """Each compiled scheme, with the reason if it refuses this model."""
+    landmarks: int = 0
+    """How many times the equations single out."""
 
     @property
     def variable_names(self) -> tuple[str, ...]:

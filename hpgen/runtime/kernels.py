@@ -60,7 +60,9 @@ class Kernels:
             )
             # The header lists the kernels of a generated package, and not those of the analyses.
             if f" hpgen_{unit}(" not in declared:
-                declared += f"int hpgen_{unit}(const hpgen_run *run);\n"
+                at_points = "const int *" + ", const double *" * 4 + ", double *"
+                arguments = "const hpgen_run *" if isinstance(unit, KernelKey) else at_points
+                declared += f"int hpgen_{unit}({arguments});\n"
             self._recipes[units] = Recipe(files, declared)
         return self._recipes[units]
 

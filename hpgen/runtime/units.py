@@ -31,5 +31,5 @@ class KernelKey:
         return self.scheme if self.plain else f"{self.scheme}_{self.observer}_{self.tangents}"
 
 
-Pointwise = Literal["rhs", "jacobian"]
+Pointwise = Literal["rhs", "jacobian", "landmarks"]
 Unit = Literal["start"] | Pointwise | KernelKey

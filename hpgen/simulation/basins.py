@@ -88,8 +88,14 @@ class _Search:
         self.open_ended, self.span = until is None, until or self._usual_span()
         self.names = request.model.variable_names
         self.sizes, self.swept = self.batch.usual_sizes(), np.isin(self.names, list(axes))
+        self.far = _FAR * np.maximum(
+            self.sizes, [abs(axes.get(name, np.zeros(1))).max() for name in self.names]
+        )
         for name, values in axes.items():
-            self.sizes[self.names.index(name)] = abs(values).max() or 1.0
+            # Far starts, as on a logarithmic axis, must not blur the attractors.
+            k, even = self.names.index(name), np.diff(np.unique(values)).min(initial=np.inf) * len(values)
+            widest = min(abs(values).max(), max(even, abs(values).min()), 100 * self.sizes[k])
+            self.sizes[k] = widest or self.sizes[k]
         empty = {name: np.empty(0) for name in self.names}
         self.attractors = [Attractor("diverged", 0, np.nan, (), empty)]
         self.clouds: list[tuple[int, Cloud]] = []
@@ -135,7 +141,7 @@ class _Search:
 
     def _sort(self, points: np.ndarray, samples: Floats, given_up: np.ndarray) -> None:
         own = np.full(len(points), UNDECIDED, np.int16)
-        own[~(abs(samples[-1]) < _FAR * self.sizes[:, None]).all(axis=0) & ~given_up] = 0
+        own[~(abs(samples[-1]) < self.far[:, None]).all(axis=0) & ~given_up] = 0
         self.tried[points[given_up]] = True
 
         def match(label: int, cloud: Cloud) -> None:
@@ -177,7 +183,7 @@ class _Search:
             # The orbit may have been judged before it arrived, and a strange attractor is slow to fill.
             begin, end = end, end + (end - begin) * (4 if kind == "chaotic" else 1)
         orbit = self._samples(self.alone, alone, begin, end, _CLOUD_STEPS[1 if self.discrete else 0])[0][0].T
-        if not (abs(orbit) < _FAR * self.sizes).all():
+        if not (abs(orbit) < self.far).all():
             return 0
         for label, cloud in self.clouds:
             if len(cloud.holds(_tail(orbit), 1)):

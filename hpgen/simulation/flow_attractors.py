@@ -25,12 +25,21 @@ def flow_maxima(
     """The last `keep` maxima and the raw status. `span` is the caller's transient and until."""
     patience = replace(_PATIENCE, work=max(_PATIENCE.work, 1000 * keep))
     if order is None:
-        return _shown(*settle(request, patience, *span, keep=keep))
+        judged, maxima, status = settle(request, patience, *span, keep=keep)
+        return _shown(judged, maxima, status, span[1] is None)
     return _followed(request, patience, span, keep, order)
 
 
-def _shown(judged: np.ndarray, maxima: Floats, status: np.ndarray) -> Outputs:
+def _shown(judged: np.ndarray, maxima: Floats, status: np.ndarray, open_ended: bool) -> Outputs:
     """A variable at rest shows its value. One that is still on its way, and has no maximum, shows nothing."""
+    found, cycle = np.isfinite(maxima).sum(axis=2, keepdims=True), judged["cycle"][..., None]
+    if open_ended and (short := (cycle > 0) & (found < maxima.shape[2])).any():
+        # The maxima for which there was no time repeat those before them.
+        places = np.arange(maxima.shape[2])
+        repeated = np.where(
+            short & (places >= found), found - cycle + (places - found) % np.maximum(cycle, 1), places
+        )
+        maxima = np.take_along_axis(maxima, repeated, axis=2)
     level = (judged["resting"] & judged["settled"][:, None])[..., None]
     out = sample_arrays(*maxima.shape)[0]
     out[...] = np.where(level, np.where(judged["extinct"], 0, judged["state"])[..., None], maxima)
@@ -60,7 +69,9 @@ def _followed(
             point = point if past is None else point.with_own(initial=past[None, :, -1].copy())
             history = past if lag else None
             judged, maxima, events = settle(own, patience, *span, point, keep=keep, history=history)
-            out[place], status[place] = (array[0] for array in _shown(judged, maxima, events))
+            out[place], status[place] = (
+                array[0] for array in _shown(judged, maxima, events, span[1] is None)
+            )
             end, past = judged["span"][0, 1], judged["state"][0, :, None]
             if lag:
                 times = np.maximum(np.linspace(end - lag, end, _PAST_INTERVALS + 1), own.scheme.start)

@@ -35,7 +35,6 @@ class Facts(NamedTuple):
     period: Floats
     misfit: Floats
     attempts: Floats
-    horizon: Floats
 
 
 @dataclass(frozen=True)
@@ -77,6 +76,7 @@ class FlowRegimes:
         )
         maxima[...] = summary[..., count:]
         facts = Facts(*summary[..., :count].T.copy())
+        judged["cycle"] = facts.period.T
         # Only the tangent vector underflows where a variable is a logarithm.
         blind = (status["kind"] == KINDS.index("underflow")) & (
             np.fmin(facts.deepest0, facts.deepest1) < -600
@@ -181,12 +181,13 @@ class FlowRegimes:
             | (periodic & steady(ROUGH))
             | (still(ROUGH).all(axis=0) & ~repelling & fixed)
         )
-        judged["work"], judged["horizon"] = facts.attempts[0], facts.horizon[0]
+        judged["work"] = facts.attempts[0]
 
 
 def _dying(facts: Facts, before: Floats, size: Floats) -> np.ndarray:
     """Far below its peak and still falling, no slower than before as it would in a trough; or at 0."""
     early, lately = np.log(before) - facts.depth0, facts.depth0 - facts.depth1
     slowing = (facts.maxima == 0) & (before > _GONE) & (lately < 0.6 * early)
-    falling = np.where(size > _GONE, size < 0.8 * before, ~(lately < 0.2) | (facts.depth1 > -660))
+    sinking = (size < 0.8 * before) & ((lately > 0) | (facts.maxima >= _FEWEST_MAXIMA))
+    falling = np.where(size > _GONE, sinking, ~(lately < 0.2) | (facts.depth1 > -660))
     return (size <= 1e-6 * facts.peak) & falling & ~slowing

@@ -23,13 +23,13 @@ def judgement_type(variables: int) -> np.dtype:
             ("error", "f8"),
             ("extinct", "?", (variables,)),
             ("resting", "?", (variables,)),
+            ("cycle", "i1", (variables,)),  # after how many maxima each variable of a flow repeats, or 0
             ("state", "f8", (variables,)),  # at the end of the span
             ("settled", "?"),  # a longer run would add nothing
             ("nearly_settled", "?"),
             ("neutral", "?"),  # at rest, but with no sign that it is drawn there
             ("unstable", "?"),  # at rest, and pushed away
             ("work", "f8"),  # in steps
-            ("horizon", "f8"),  # how long the model's own lags and seasons take
             ("span", "f8", (2,)),
         ]
     )

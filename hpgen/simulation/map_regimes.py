@@ -92,7 +92,7 @@ class MapRegimes:
         }
         motion = regime_of(rules)
         repeating, decided = (period > 0) & ~(diverged | changing), motion != REGIMES.index("undecided")
-        drift = (moved / (size + 1e-2 * sizes)).max(axis=0)
+        drift = (moved / (size + np.where(densities, 1e-300, 1e-2 * sizes))).max(axis=0)
         judged["motion"], judged["period"], judged["extinct"] = motion, period * repeating, extinct.T
         judged["exponent"], judged["error"] = (
             np.where(diverged, np.nan, values) for values in (exponent, error)

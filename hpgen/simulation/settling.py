@@ -13,6 +13,7 @@ from hpgen.results.chart import REGIMES
 from hpgen.runtime import pointwise
 from hpgen.runtime.arguments import Floats, time_from
 from hpgen.runtime.batch import Chunk, Subset
+from hpgen.runtime.landmarks import landmarks
 from hpgen.runtime.request import Request
 from hpgen.runtime.scheduler import Outputs, Work, run_batch
 from hpgen.runtime.units import Observer
@@ -60,6 +61,7 @@ def settle(
     spans = _first_spans(request, points, transient, until)
     longest, rows = _LONGEST * spans[:, 1], np.arange(points.size)
     rested, nudged = np.zeros((2, points.size), bool)
+    horizons = _horizons(request, points) * open_ended
     outputs: Outputs = ()
     chosen = points
     while True:
@@ -70,13 +72,17 @@ def settle(
         moved = unstable & ~nudged[rows] & nudging
         longer = early = np.zeros(len(rows), bool)
         if open_ended:
-            early = (own[:, 0] < judged["horizon"]) & ~lost
+            early = (own[:, 0] < horizons[rows]) & ~lost
             # A drift too slow to see looks like rest, and so does the slow passage of a saddle.
             resting = judged["neutral"] | (unstable & (not request.model.discrete))
             doubtful, rested[rows] = resting & ~rested[rows], resting & ~moved
+            grown = np.maximum(own[:, 1] * np.where(doubtful, _FAR_LONGER, _LONGER), 2 * horizons[rows])
             patient = (_LONGER * judged["work"] <= patience.work) & (own[:, 1] < longest[rows])
+            if request.model.discrete:
+                # Points share a run only if their spans are equal.
+                grown = own[:, 1] * _LONGER ** np.ceil(np.log(grown / own[:, 1]) / np.log(_LONGER) - 1e-9)
+                patient &= grown <= _FAR_LONGER * patience.work
             longer = patient & (early | doubtful | ~judged["settled"]) & ~moved
-            grown = np.maximum(own[:, 1] * np.where(doubtful, _FAR_LONGER, _LONGER), 2 * judged["horizon"])
             judged["motion"][early], judged["extinct"][early] = REGIMES.index("undecided"), False
         judged["settled"], judged["span"] = (
             (judged["settled"] | judged["nearly_settled"]) & ~early,
@@ -108,6 +114,16 @@ def _first_spans(request: Request, points: Subset, transient: float | None, unti
     usual = _FLOW_TRANSIENT / fastest_rates(request, points.chunk(0, points.size))
     begin = usual if transient is None else np.full(points.size, time_from("transient", transient, 0))
     return np.c_[begin, begin + np.maximum(usual, begin)]
+
+
+def _horizons(request: Request, points: Subset) -> Floats:
+    """How long the model's own lags, seasons and pulses take, at each point."""
+    if not (request.model.landmarks or request.model.lags):
+        return np.zeros(points.size)
+    kernels, chunk = request.batch.kernels, points.chunk(0, points.size)
+    times, spacings = landmarks(kernels, chunk)
+    ends = np.where(spacings > 0, 16 * spacings, times - request.scheme.start)
+    return np.c_[ends, 8 * kernels.start(chunk.parameters)[1]].max(axis=1, initial=0)
 
 
 def fastest_rates(request: Request, chunk: Chunk) -> Floats:

@@ -13,6 +13,7 @@ import numpy as np
 from hpgen.errors import StepWarning
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk
+from hpgen.runtime.landmarks import landmarks
 from hpgen.runtime.request import Request
 from hpgen.runtime.status import HARMLESS, KINDS, warn
 from hpgen.runtime.stepping import Stepping
@@ -20,7 +21,8 @@ from hpgen.simulation.reruns import extremes, points_of, rerun, some_of, uneven,
 
 _TOLERANCES = {"rk4": 0.01, "euler": 0.03, "milstein": 0.03}
 """Of the change that halving makes, as a share of a variable's size."""
-_NOISY_TOLERANCE, _NOISY_STEPS, _NOISY_PATHS, _DRIFT_STEPS = 0.15, 16, 8, 500
+_NOISY_TOLERANCE, _NOISY_STEPS, _NOISY_PATHS, _DRIFT_STEPS = 0.15, 16, 8, 2000
+_PULSE_STEPS = 100
 _MARGIN = 4
 """A step that is advised stays within the tolerance by this factor."""
 _TWIN, _TROUGH, _SMALLEST = 1e-7, 1e-6, 1e-290
@@ -61,11 +63,12 @@ def check_step(request: Request, steps: int, status: np.ndarray, states: Floats,
     trial = _Trial(request, request.stepping(steps, 0, 1), points_of(batch, rows * orbits))
     with np.errstate(all="ignore"):
         error, variable = trial.error(states[rows, :, ::stride], every * stride, status[rows])
-        overshot = trial.overshot(status[rows])
-        if error <= trial.tolerance and overshot is None:
+        overshot, pulse = trial.overshot(status[rows]), trial.shortest_pulse()
+        if error <= trial.tolerance and overshot is None and pulse >= scheme.dt:
             return False
         # An overshoot is a rare draw, which the few paths of a trial need not meet again.
-        tried = (divisor for divisor in divisors() if overshot is None or divisor > 2)
+        least = _PULSE_STEPS * scheme.dt / pulse if pulse < scheme.dt else 3 * (overshot is not None)
+        tried = (divisor for divisor in divisors() if divisor >= least)
         divisor = next((divisor for divisor in tried if trial.divided(divisor).would_do()), None)
     if divisor is None and not np.isfinite(error):
         return False  # No step keeps this orbit finite, as its status says.
@@ -74,6 +77,8 @@ def check_step(request: Request, steps: int, status: np.ndarray, states: Floats,
     reason = f"halving it changes {names[variable]} {change}"
     if overshot is not None:
         reason = f"a step took {names[overshot]} below 0, which the model itself never does"
+    if pulse < scheme.dt:
+        reason = f"the equations hold a pulse or a season of only {pulse:.3g}"
     advice = step_advice(scheme.dt, divisor) if divisor else "no step ten million times as short would do"
     other = "" if trial.noisy else ', or method="adaptive" for error control'
     warn(
@@ -88,7 +93,6 @@ class _Trial:
     request: Request
     stepping: Stepping
     chunk: Chunk
-    drift_steps: int = _DRIFT_STEPS
     muted: bool = False
     """Whether it leaves out the noise that the run had."""
 
@@ -103,7 +107,7 @@ class _Trial:
     def divided(self, divisor: int) -> "_Trial":
         stepping = with_step(self.stepping, self.stepping.scheme.dt / divisor)
         stepping = replace(stepping, steps=stepping.steps * divisor)
-        return replace(self, stepping=stepping, drift_steps=min(_LONGEST, self.drift_steps * divisor))
+        return replace(self, stepping=stepping)
 
     def would_do(self) -> bool:
         """The check that a run with this step would get, and then one of as much of the run as is cheap."""
@@ -112,7 +116,17 @@ class _Trial:
         states, status = rerun(self.stepping, self.chunk, steps, every)
         if self.error(states, every, status)[0] > limit or self.overshot(status) is not None:
             return False
-        return self.noisy or self._halved(self.chunk, steps, abs(self.chunk.initial)).max() <= limit
+        whole = replace(self, muted=True)._halved(self.chunk, steps, abs(self.chunk.initial), muted_noise=1)
+        return whole.max() <= limit
+
+    def shortest_pulse(self) -> float:
+        """The least time between two landmarks of the run, which both steps of a check may pass over."""
+        times, spacings = landmarks(self.request.batch.kernels, self.chunk)
+        begin, end = self.request.time_of(np.array([0, self.stepping.steps]))
+        times = np.sort(np.where((spacings == 0) & (begin <= times) & (times <= end), times, np.nan), axis=1)
+        gaps = np.diff(times, axis=1)
+        lengths = np.r_[gaps[gaps > 1e-12 * abs(times[:, 1:])], spacings[spacings > 0]]
+        return float(lengths.min(initial=np.inf))
 
     def overshot(self, status: np.ndarray) -> int | None:
         """A density that noise took below 0, although its drift and its noise shrink in step with it."""
@@ -142,6 +156,10 @@ class _Trial:
         usual = np.sort(abs(states), axis=2)[..., states.shape[2] // 2]
         sizes = np.maximum(abs(self.chunk.initial), np.where((status["kind"] == 0)[:, None], usual, 0))
         errors = [self._halved(self.chunk, min(steps, length), sizes)]
+        # The error of the drift builds up over more steps than two noisy paths stay comparable.
+        drift, drifting = replace(self, muted=True), min(steps, _DRIFT_STEPS) * self.noisy
+        if drifting:
+            errors.append(drift._halved(self.chunk, drifting, sizes, muted_noise=1))
         if steps > length:
             rows, samples = self._restarts(states, trouble / every)
             later = replace(some_of(self.chunk, rows), initial=states[rows, :, samples])
@@ -152,10 +170,11 @@ class _Trial:
                 chosen = np.flatnonzero(starts == start)
                 fields = {"start": origin + start * dt, "level_past": 1}
                 errors.append(self._halved(some_of(later, chosen), length, sizes[rows[chosen]], **fields))
-        if self.noisy:
-            # The error of the drift builds up over more steps than two noisy paths stay comparable.
-            drift = replace(self, muted=True)
-            errors.append(drift._halved(self.chunk, min(steps, self.drift_steps), sizes, muted_noise=1))
+                if drifting > 16:
+                    fields["muted_noise"] = 1
+                    errors.append(
+                        drift._halved(some_of(later, chosen), drifting // 16, sizes[rows[chosen]], **fields)
+                    )
         worst = np.max(errors, axis=0)
         return float(worst.max()), int(worst.argmax())
 
@@ -212,6 +231,13 @@ class _Trial:
 
         magnified = np.fmax.accumulate(np.fmax(distance(twin).max(axis=1, keepdims=True) / _TWIN, 1), axis=2)
         errors = np.where(compared, distance(coarse) / magnified, 0)
+        if self.noisy and coarse.shape[2] > 8:
+            # Where the noise enters, the error is weighed against the fluctuations, however small they are.
+            kicks = np.ptp(coarse[..., 1].reshape(-1, _NOISY_PATHS, len(signed)), axis=1).repeat(
+                _NOISY_PATHS, axis=0
+            )
+            spread = np.ptp(fine, axis=2, keepdims=True)
+            errors *= np.where(kicks[..., None] > 1e-9 * scale, np.fmax(scale / spread, 1), 1)
         if self.noisy:
             errors = np.fmax.reduce(errors, axis=2, initial=0).reshape(-1, _NOISY_PATHS, len(signed))
             return np.sort(errors, axis=1)[:, _NOISY_PATHS // 2].max(axis=0)

@@ -36,6 +36,12 @@ HP_INLINE void hp_set_tolerances(hp_solver *solver)
             if (hp_per_head[i]) solver->tolerance[u][i] = solver->rtol * hp_select(solver->logged[u][i], 1 + size[i] * (1. / 64), kept) + DBL_MIN;
             else solver->tolerance[u][i] = solver->rtol * size[i] + solver->floor[u][i];
         }
+        /* Near its ceiling, it is a variable's distance from there that must keep its digits. */
+        EACH_VARIABLE if (hp_capped[i]) {
+            const hp_vec room = hp_larger(solver->ceiling[u][i] - solver->y[u][i], solver->ceiling[u][i] - solver->next[u][i]);
+            const hp_vec near = hp_not_above(solver->rtol * room + 4 * DBL_EPSILON * size[i] + solver->floor[u][i], solver->tolerance[u][i]);
+            solver->tolerance[u][i] = hp_select(solver->logged[u][i] | hp_zero(near), solver->tolerance[u][i], near);
+        }
         /* A tangent's component may pass through 0, but that of a rare species must keep its digits. */
         for (int i = 0; HP_TANGENTS && i < HPGEN_VARIABLES; i++)
             if (hp_per_head[i]) size[i] = hp_where(~solver->logged[u][i], size[i]);

@@ -9,8 +9,8 @@
 #define HP_CONFIRMED 8
 
 /* Each pair is for the first and the second half of the span. A depth is a logarithm at the half's end, and
- * the deepest is the least one far below the peak. The horizon is how long the model's own lags and seasons take. */
-enum { HP_LOW, HP_HIGH = 2, HP_DEPTH = 4, HP_DEEPEST = 6, HP_PEAK = 8, HP_FINAL, HP_MAXIMA, HP_PERIOD, HP_MISFIT, HP_ATTEMPTS, HP_HORIZON, HP_FACTS };
+ * the deepest is the least one far below the peak. */
+enum { HP_LOW, HP_HIGH = 2, HP_DEPTH = 4, HP_DEEPEST = 6, HP_PEAK = 8, HP_FINAL, HP_MAXIMA, HP_PERIOD, HP_MISFIT, HP_ATTEMPTS, HP_FACTS };
 
 typedef struct {
     hp_vec low[HP_BLOCK][HPGEN_VARIABLES][2], high[HP_BLOCK][HPGEN_VARIABLES][2], deepest[HP_BLOCK][HPGEN_VARIABLES][2];
@@ -113,16 +113,6 @@ HP_CALLED int hp_period(const hp_observer *observer, int lane, int i, double ran
 
 HP_CALLED void hp_observe_end(hp_observer *observer, const hp_solver *solver, int u, int k)
 {
-    double horizon = 0;
-    FOR(j, HP_LANDMARKS) {
-        const double origin = solver->landmarks[u][2 * j][k] - solver->run->start, spacing = fabs(solver->landmarks[u][2 * j + 1][k]);
-        if (isfinite(origin) && isfinite(spacing)) horizon = fmax(horizon, spacing ? 16 * spacing : origin);
-    }
-#if HP_MODEL_DELAYS
-    hp_vec lags[HPGEN_LAGS];
-    model_lags(solver->parameters[u], NULL, lags);
-    FOR(l, HPGEN_LAGS) horizon = fmax(horizon, 8 * lags[l][k]);
-#endif
     FOR(i, HPGEN_VARIABLES) {
         double *out = solver->run->out + (solver->point[LANE] * HPGEN_VARIABLES + i) * (HP_FACTS + observer->keep);
         const int64_t found = observer->found[LANE][i], first = found > observer->keep ? found - observer->keep : 0;
@@ -130,7 +120,7 @@ HP_CALLED void hp_observe_end(hp_observer *observer, const hp_solver *solver, in
         FOR(half, 2) out[HP_DEEPEST + half] = observer->deepest[u][i][half][k];
         out[HP_DEPTH] = observer->halfway[u][i][k], out[HP_DEPTH + 1] = hp_depth(solver, u, i, solver->y[u][i])[k];
         out[HP_PEAK] = solver->peak[u][i][k], out[HP_FINAL] = hp_shown(solver, u, i, k, solver->y[u][i])[k];
-        out[HP_MAXIMA] = found, out[HP_ATTEMPTS] = solver->attempts[u][k], out[HP_HORIZON] = horizon;
+        out[HP_MAXIMA] = found, out[HP_ATTEMPTS] = solver->attempts[u][k];
         out[HP_PERIOD] = hp_period(observer, LANE, i, out[HP_HIGH + 1] - out[HP_LOW + 1], &out[HP_MISFIT]);
         for (int64_t j = 0; j < observer->keep; j++) out[HP_FACTS + j] = first + j < found ? *hp_maximum(observer, LANE, i, first + j) : NAN;
     }

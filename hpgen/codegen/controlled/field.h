@@ -35,6 +35,20 @@ typedef struct {
 #endif
 } hp_field;
 
+/* Where all the terms of a ratio are tiny, they are raised by one factor, so that the ratio survives their underflow. */
+HP_CALLED void hp_keep_ratios(hp_solver *solver, int u, const hp_vec y[])
+{
+    hp_inputs *in = solver->in;
+    hp_vec top = hp_all(-INFINITY);
+    FOR(i, HPGEN_VARIABLES) if (hp_in_ratio[i]) {
+        const hp_vec depth = hp_select(solver->logged[u][i], y[i], hp_log_call(hp_abs(y[i])));
+        top = hp_select(hp_below(depth, -120), hp_not_below(top, depth), top);
+    }
+    const hp_vec lift = hp_not_below(hp_all(0), -160 - top);
+    FOR(i, HPGEN_VARIABLES) if (hp_in_ratio[i])
+        STATE(i) = hp_select(solver->logged[u][i] & hp_below(y[i], -160), hp_exp_call(hp_not_below(hp_all(-690), y[i] + lift)), STATE(i));
+}
+
 HP_INLINE void hp_set_inputs(hp_field *field, const hp_each_lane t, hp_system y, const int rates)
 {
     hp_solver *solver = &field->solver;
@@ -42,6 +56,7 @@ HP_INLINE void hp_set_inputs(hp_field *field, const hp_each_lane t, hp_system y,
     BLOCK TIME = t[u];
     BLOCK EACH_STATE STATE(i) = y[u][i];
     if (HP_RARELY(solver->any_logged)) FOR(u, HP_BLOCK) FOR(i, HPGEN_VARIABLES) STATE(i) = hp_density(solver, u, i, y[u][i]);
+    if (HP_RATIOS && HP_RARELY(solver->any_logged)) FOR(u, HP_BLOCK) hp_keep_ratios(solver, u, y[u]);
 #if HP_MODEL_DELAYS
     hp_recall(&field->past, solver, t, rates);
 #endif

@@ -27,14 +27,21 @@ HP_CALLED void hp_next_stop(hp_work *work, int u, int k)
     hp_solver *solver = &work->field.solver;
     const double t = solver->t[u][k], beyond = t + 8 * DBL_EPSILON * fabs(t);
     double stop = solver->end[u][k];
+#if HP_MODEL_DELAYS
+    const int recalls = t < solver->run->start + work->field.past.memory[LANE].longest;
+#endif
     FOR(j, HP_LANDMARKS) {
         const double origin = solver->landmarks[u][2 * j][k], spacing = fabs(solver->landmarks[u][2 * j + 1][k]);
+#if HP_MODEL_DELAYS
+        if (j >= HP_OWN_LANDMARKS && !recalls) break;
+#endif
         double next = spacing ? origin + (floor((beyond - origin) / spacing) + 1) * spacing : origin;
         if (next <= beyond) next += spacing;
         if (next > beyond && next < stop) stop = next;
     }
 #if HP_MODEL_DELAYS
     stop = fmin(stop, hp_next_kink(&work->field.past, u, k, t));
+    if (recalls) stop = hp_kink_of_history(&work->field.past, solver, u, k, t, stop);
 #endif
 #if HP_TANGENTS || HP_TRACE
     stop = fmin(stop, work->growth.check[u][k]);
@@ -83,6 +90,7 @@ HP_CALLED void hp_load_point(hp_work *work, int u, int k)
     FOR(i, HPGEN_VARIABLES) {
         double y = run->initial[point * HPGEN_VARIABLES + i];
         solver->logged[u][i] &= others, solver->negative[u][i] &= others, solver->held[u][i] &= others, solver->faded[u][i] &= others;
+        solver->crowded[u][i] &= others;
         if (hp_nonnegative[i] && y < 0) {
             hp_report(solver, u, k, run->boundary == HPGEN_ABSORB ? HPGEN_ABSORBED : run->boundary ? HPGEN_REFLECTED : HPGEN_NEGATIVE, i);
             if (run->boundary) y = run->boundary == HPGEN_ABSORB ? 0 : -y;
@@ -100,6 +108,9 @@ HP_CALLED void hp_prepare(hp_work *work, int u)
     model_rates_prepare(parameters, field->solver.fixed[u]);
     model_rounding_prepare(parameters, field->rounding_fixed[u]);
     model_landmarks(parameters, NULL, field->solver.landmarks[u]);
+#if HP_CAPPED
+    model_ceilings(parameters, NULL, field->solver.ceiling[u]);
+#endif
 #if HP_MODEL_SWITCHES
     model_gaps_prepare(parameters, field->gaps_fixed[u]);
     model_approach_prepare(parameters, field->approach_fixed[u]);
@@ -161,7 +172,7 @@ HP_CALLED void hp_audit(hp_work *work, int u, int k)
     const int stalled = t - work->audited[LANE].t <= 1e-14 * fabs(t) && attempts >= HP_AUDIT, judged = recent >= work->limit / 200;
     const int spent = attempts >= work->limit || (judged && recent * (solver->end[u][k] - t) > (work->limit - attempts) * headway);
     if (stalled || spent) {
-        const int chattering = work->events[u][k] > recent / 10 && HP_MODEL_SWITCHES;
+        const int chattering = HP_MODEL_SWITCHES != 0 && work->events[u][k] > recent / 10;
         hp_finish(work, u, k, chattering ? HPGEN_CHATTERED : stalled ? HPGEN_FAILED : HPGEN_EXHAUSTED, -1);
         return;
     }
@@ -200,6 +211,27 @@ HP_INLINE void hp_choose_steps(hp_work *work)
         solver->h[u] = hp_where(solver->alive[u], h), solver->share[u] = hp_all(1);
     }
 }
+
+#if HP_PACED
+/* An error estimate cannot see what lies between its stages. So a step may turn a wave by only part of a radian,
+ * and may approach the 0 of another paced part only by stages. A longer one counts as having made too large an error. */
+HP_CALLED void hp_keep_pace(hp_field *field, hp_vec before[][HP_PACED], hp_each_lane error)
+{
+    hp_solver *solver = &field->solver;
+    hp_each_lane t;
+    FOR(u, HP_BLOCK) t[u] = solver->t[u] + solver->h[u];
+    hp_visit(field, t, solver->next);
+    FOR(u, HP_BLOCK) {
+        hp_vec after[HP_PACED];
+        model_paced(solver->parameters[u], &solver->in[u], after);
+        FOR(j, HP_PACED) {
+            const hp_vec allowed = hp_phases[j] ? hp_all(1) : 1 + 0.75 * hp_larger(before[u][j], after[j]);
+            const hp_vec share = hp_finite_part((after[j] - before[u][j]) / allowed), square = share * share;
+            error[u] = hp_not_below(square * square * square * square, error[u]);
+        }
+    }
+}
+#endif
 
 HP_INLINE void hp_judge(hp_work *work, const hp_each_lane error)
 {
@@ -286,8 +318,15 @@ HP_INLINE void hp_turn(hp_work *work)
 #endif
     hp_slopes(field, solver->t, solver->y, ones, solver->slope);
     hp_weigh_rounding(field);
+#if HP_PACED
+    hp_vec paced[HP_BLOCK][HP_PACED];
+    FOR(u, HP_BLOCK) model_paced(solver->parameters[u], &solver->in[u], paced[u]);
+#endif
     hp_choose_steps(work);
     hp_attempt(&work->stepper, field, error);
+#if HP_PACED
+    hp_keep_pace(field, paced, error);
+#endif
 #if HP_MODEL_DELAYS
     hp_extend(&work->stepper, field);
     hp_compare_passes(&field->past, solver, error, work->repeating);

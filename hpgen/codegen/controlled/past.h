@@ -121,6 +121,44 @@ HP_CALLED void hp_before_start(hp_past *past, const hp_solver *solver, int u, hp
         }
 }
 
+#ifdef HP_RECALLED_GAPS
+/* A bit for each side of a switch that the history is on, as the lags bring it back at the time t. */
+HP_CALLED uint64_t hp_recalled_sides(hp_past *past, const hp_solver *solver, int u, int k, double t)
+{
+    hp_vec gaps[HP_RECALLED_GAPS];
+    uint64_t sides = 0;
+    past->initial[u][HP_TIME] = hp_all(t);
+    model_recalled_gaps(solver->parameters[u], &past->initial[u], gaps);
+    FOR(j, HP_RECALLED_GAPS) sides ^= (uint64_t)(gaps[j][k] > 0) << j % 64;
+    return sides;
+}
+#endif
+
+/* The first kink of the history that returns between t and `stop`, or else `stop`. */
+HP_CALLED double hp_kink_of_history(hp_past *past, const hp_solver *solver, int u, int k, double t, double stop)
+{
+    const hpgen_run *run = solver->run;
+    t += 2 * hp_blur(&past->memory[LANE], t);
+    for (int l = 0; run->history && l < HPGEN_LAGS; l++) {
+        const double end = run->start + past->lags[u][l][k];
+        if (t < end) stop = fmin(stop, end - floor((end - t) / run->dt) * run->dt);
+    }
+#ifdef HP_RECALLED_GAPS
+    const uint64_t sides = hp_recalled_sides(past, solver, u, k, t);
+    const double part = (stop - t) / 64;
+    FOR(j, 64) {
+        double low = t + j * part, high = low + part;
+        if (run->history || hp_recalled_sides(past, solver, u, k, high) == sides) continue;
+        FOR(round, 60) {
+            const double middle = (low + high) / 2;
+            *(hp_recalled_sides(past, solver, u, k, middle) == sides ? &low : &high) = middle;
+        }
+        return fmin(stop, high);
+    }
+#endif
+    return stop;
+}
+
 HP_INLINE const hp_piece *hp_find_piece(hp_memory *memory, int64_t *cursor, double t)
 {
     int64_t index = *cursor < memory->oldest ? memory->oldest : *cursor;

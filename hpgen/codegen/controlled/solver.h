@@ -31,7 +31,8 @@ typedef struct {
     hp_variables_of peak, rounding; /* the largest size so far; what rounding adds to a slope */
     hp_variables_of floor;          /* the part of the tolerance that is not relative */
     hp_variables_of surface;        /* the logarithm of the peak, while y is a logarithm */
-    hp_flags logged, negative, held, faded;
+    hp_variables_of ceiling;        /* where a variable has one */
+    hp_flags logged, negative, held, faded, crowded;
     hp_each_lane t, t_low;          /* their sum is the time, so that a step may lie below the last bit of t */
     hp_each_lane h, wish, pace;     /* this step; the one that the controller wants; the first one */
     hp_each_lane share, taken;      /* of this step that counts, which an event makes less than 1; the last step */
