@@ -28,6 +28,7 @@ bench: .venv/installed
 	$(BIN)/python benchmarks/footprint.py
 	$(BIN)/python benchmarks/species.py
 	$(BIN)/python benchmarks/waiting.py
+	$(BIN)/python benchmarks/derivations.py
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "hpgen needs Python 3.11 or later: make PYTHON=python3.11")'
