@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from helpers import ROOT, a_map
+from helpers import ROOT, a_map, derived_map
 
 import hpgen
 
@@ -75,6 +75,26 @@ def problems(tmp_path, text):
         ("time: discrete", "time: discrete\ntitel: x", 2, "did you mean title?"),
         ("equations:", "definitions:\n  f: g + 1\n  g: 2*f\nequations:", 10, "circular definition"),
         ("  P: e*H*(1 - exp(-P))\n", "", 4, "P has no equation"),
+        *(
+            ("equations:", f"assume: {facts}\nequations:", 9, message)
+            for facts, message in {
+                "[r < H]": "r < H depends on H",
+                "[r < t]": "depends on t",
+                "[r < k]": "did you mean K?",
+                "[r]": "r is no comparison",
+                "{r: 1}": "expected a comparison",
+                "[r < 1 or r > 2]": "cannot hold `or`",
+                "[max(r, e) < K]": "in quotes",
+                "[r < 2,5]": "write 2.5",
+                "[r <= 0]": "r <= 0 never holds",
+                "[1 > 2]": "1 > 2 never holds",
+                "[r < K, e > 1, r >= K]": "r >= K contradicts r < K:",
+                "[r < e < K, K < r]": "K < r contradicts r < e and e < K",
+                "[r = 2, r = 3]": "r = 3 contradicts r = 2",
+                "[r = K, r != K]": "contradicts",
+                "[r + e < 1, r*e > 1]": "contradicts",
+            }.items()
+        ),
     ],
 )
 def test_one_fault(tmp_path, old, new, line, message):
@@ -102,6 +122,17 @@ def test_noise_that_no_equation_uses_is_named_at_every_load():
     for _ in range(2):
         with pytest.warns(UserWarning, match="no equation uses the noise xi2:"):
             a_map({"x": 1, "y": 1}, {"x": "x/2 + xi1", "y": "y/2 + xi1"}, noise=["xi1", "xi2"])
+
+
+def test_values_that_break_an_assumption_are_named_and_still_simulate():
+    parts = {"x": 1}, {"x": "(a + b)*x"}, {"a": 0.1, "b": 0.2, "c": 1}
+    more = {"assume": ["R <= 0.3", "b < a < c", "log(c - 0.5) != 0"], "definitions": {"R": "a + b"}}
+    derivation = derived_map(*parts, **more)
+    assert [item.text for item in derivation._spec.broken()] == ["b < a"]
+    broken = derivation._spec.broken({"a": 0.25, "c": 0.25})
+    assert [item.text for item in broken] == ["R <= 0.3", "a < c", "log(c - 0.5) != 0"]
+    assert "do not meet b < a, so the theory does not apply" in " ".join(str(derivation).split())
+    assert a_map(*parts, **more).simulate(1)["x"][-1] == pytest.approx(0.3, rel=1e-15)
 
 
 def test_a_missing_file():

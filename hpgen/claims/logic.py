@@ -14,10 +14,10 @@ from hpgen.algebra.branches import Branching
 from hpgen.algebra.budget import TooLarge, spend
 from hpgen.algebra.conditions import Condition, facts_of
 from hpgen.algebra.forms import length
+from hpgen.algebra.inequalities import contradictory
 from hpgen.algebra.polynomials import Polynomial, Ring, factorise, factors, is_exponential, is_zero
 from hpgen.algebra.rewriting import logarithm, power, substitute
 from hpgen.algebra.signs import POSITIVE, Signs
-from hpgen.claims.inequalities import contradictory
 from hpgen.spec.claims import Compare, Formula, Junction, both, conjuncts
 
 Domains = Mapping[sp.Symbol, str]

@@ -66,6 +66,16 @@ def write_model(document: Document, spec: Spec, symbols: Symbols) -> None:
         ([item.head], ["term"], [item.about], [""], [""]) for item in spec.definitions if item.about
     ]
     document.blocks.append(Table(columns, (*cells, *terms_about)))
+    _write_assumptions(document, spec)
+
+
+def _write_assumptions(document: Document, spec: Spec) -> None:
+    if spec.assumptions:
+        document.paragraph()
+        document.state(["The theory below assumes that"], [item.written for item in spec.assumptions])
+    if broken := spec.broken():
+        document.state(["The default parameters do not meet"], [item.written for item in broken], end=",")
+        document.say("so the theory does not apply to them. The numerical results do not rest on it.")
 
 
 def _decimal(value: sp.Expr) -> sp.Expr:

@@ -1,6 +1,5 @@
 """The closed grammar of a claim's sentence. An expression ends where no operator follows."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from decimal import Decimal
@@ -11,7 +10,7 @@ import sympy as sp
 from hpgen.errors import suggest
 from hpgen.spec.claim_terms import Terms
 from hpgen.spec.claims import ALWAYS, Formula, Statement, Subject, both
-from hpgen.spec.syntax import Fault, Node, Parser, tokens_of
+from hpgen.spec.syntax import Fault, Node, Parser, tokens_of, with_double_equals
 
 Item = TypeVar("Item")
 _LINKS = {"if and only if": "exactly when", "exactly when": "exactly when", "only if": "only if", "if": "if"}
@@ -50,8 +49,7 @@ _BIFURCATIONS = {
 
 class Sentence(Parser):
     def __init__(self, text: str, terms: Terms, discrete: bool) -> None:
-        plain = re.sub(r"(?<![<>=!])=(?!=)", "==", text.rstrip().removesuffix("."))
-        super().__init__(tokens_of(plain))
+        super().__init__(tokens_of(with_double_equals(text.rstrip().removesuffix("."))))
         self.terms, self.discrete = terms, discrete
 
     def says(self, phrase: str) -> bool:

@@ -12,6 +12,7 @@ _GUIDES = {
     "variables": "Each has an initial value; `H: 5` will do. Add `domain: real` to one that may be negative.",
     "parameters": "Each has a default, and is positive unless `domain:` says nonnegative or real.\n"
     "One with a `range` is followed for bifurcations in the report.",
+    "assume": "Facts about the parameters, which derivations and claims take for granted.",
     "definitions": "Named terms, and functions such as `f(x): exp(-a*x)`.",
     "noise": "Independent sources of white noise, for use in the equations.",
     "equations": "One for each variable. Write every * and use ^ for powers. A delay is `x(t - tau)`.",

@@ -7,6 +7,7 @@ import sympy as sp
 
 from hpgen.algebra.branches import WHERE
 from hpgen.errors import SpecError, suggest
+from hpgen.spec.assumptions import read_assumptions
 from hpgen.spec.claim_reader import read_claims
 from hpgen.spec.document import Entry, Problems
 from hpgen.spec.formulas import Formulas
@@ -19,7 +20,7 @@ from hpgen.spec.yaml_tree import readings, unclear_tabs
 
 _KEYS = (
     *("name", "title", "source", "notes", "time", "calculus"),
-    *("variables", "parameters", "definitions", "noise", "equations", "claims"),
+    *("variables", "parameters", "assume", "definitions", "noise", "equations", "claims"),
 )
 _REQUIRED = {
     "time": "add `time: discrete` for a map, or `time: continuous` for differential equations",
@@ -81,6 +82,7 @@ def _spec(root: Entry, source: SpecText) -> Spec:
                     _check_lag(entry, delay, time, defaults, problems)
             _check_noise(entry, form[1], noise, time, problems)
 
+    assumptions = read_assumptions(top.get("assume"), formulas, parameters)
     claims = read_claims(top.get("claims"), formulas, time == "discrete")
     name = _package_name(top.get("name"), source.default_name, problems)
     title, origin, notes = (problems.text(top.get(key)) for key in ("title", "source", "notes"))
@@ -90,7 +92,7 @@ def _spec(root: Entry, source: SpecText) -> Spec:
     texts = tuple(" ".join(entry.text.split()) for entry in entries)
     return Spec(
         *(name, title, origin, notes, time, calculus, variables, parameters, definitions, noise),
-        *(tuple(delays.values()), texts, written, equations, claims),
+        *(tuple(delays.values()), texts, written, equations, claims, assumptions),
     )
 
 

@@ -3,6 +3,7 @@
 Symbols here carry no assumptions, so sympy rewrites nothing that holds only within a domain.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,6 +11,9 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.calculus import jacobian
+from hpgen.algebra.conditions import Condition
+from hpgen.algebra.functions import PRECISE
+from hpgen.algebra.probe import Probe, Undefined
 from hpgen.spec.claims import Claim
 
 TIME = sp.Symbol("t")
@@ -72,6 +76,37 @@ class Delay:
 
 
 @dataclass(frozen=True)
+class Assumption:
+    """One comparison of `assume`."""
+
+    text: str
+    sides: tuple[sp.Expr, sp.Expr]
+    """As typed, with definitions left as names."""
+    relation: str
+    condition: Condition
+    """With definitions written out."""
+
+    @property
+    def written(self) -> sp.Basic:
+        return sp.Rel(*self.sides, self.relation, evaluate=False)
+
+    def holds(self, values: Mapping[sp.Symbol, sp.Expr | float]) -> bool:
+        """A float counts as the decimal that it prints as, so 0.1 + 0.2 <= 0.3 holds."""
+        gap, relation = self.condition.expression, self.condition.relation
+        exact = {s: sp.Rational(str(v)) if isinstance(v, float | int) else v for s, v in values.items()}
+        probe = Probe({symbol: value.evalf(PRECISE.dps) for symbol, value in exact.items()})
+        try:
+            value, scale = probe(gap), max(abs(probe(term)) for term in sp.Add.make_args(gap))
+        except Undefined:
+            return False
+        if value.imag or not PRECISE.isfinite(value):
+            return False
+        if abs(value) <= 1e-70 * scale:
+            return relation in (">=", "==")
+        return relation == "!=" or (relation != "==" and bool(value.real > 0))
+
+
+@dataclass(frozen=True)
 class Spec:
     name: str
     title: str
@@ -92,6 +127,7 @@ class Spec:
     equations: tuple[sp.Expr, ...]
     """The equations with definitions written out."""
     claims: tuple[Claim, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
 
     @property
     def discrete(self) -> bool:
@@ -113,6 +149,15 @@ class Spec:
     def domains(self) -> dict[sp.Symbol, str]:
         declared = {quantity.symbol: quantity.domain for quantity in (*self.variables, *self.parameters)}
         return declared | {delay.symbol: declared[delay.variable] for delay in self.delays}
+
+    @property
+    def assumed(self) -> list[Condition]:
+        return [item.condition for item in self.assumptions]
+
+    def broken(self, params: Mapping[str, float] | None = None) -> list[Assumption]:
+        """The assumptions that fail with these parameters, and the defaults of the others."""
+        values = self.defaults | {sp.Symbol(name): float(value) for name, value in (params or {}).items()}
+        return [item for item in self.assumptions if not item.holds(values)]
 
     @cached_property
     def skeleton(self) -> tuple[sp.Expr, ...]:

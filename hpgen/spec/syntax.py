@@ -70,6 +70,11 @@ def parse(text: str) -> Node:
     return Parser(tokens_of(text)).whole()
 
 
+def with_double_equals(text: str) -> str:
+    """Where a whole text is a statement, one = is an equation."""
+    return re.sub(r"(?<![<>=!])=(?!=)", "==", text)
+
+
 def tokens_of(text: str) -> list[Node]:
     if len(text) > MAX_LENGTH:
         raise Fault(f"it is over {MAX_LENGTH:,} characters long", "name some parts under definitions")
