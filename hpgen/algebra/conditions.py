@@ -8,7 +8,7 @@ from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.budget import TooLarge
 from hpgen.algebra.calculus import derivative
-from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import factors, is_exponential
 from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Fact, Signs
@@ -105,11 +105,23 @@ def _without_known_factors(condition: Condition, signs: Signs) -> list[Condition
     if relation != ">":
         kept = sp.Mul(direction, *(tidy(factor) ** count for factor, count in counts.items() if count))
         return [Condition(tidy(kept), relation)] if all(counts.values()) else [condition]
-    odd = tidy(sp.Mul(direction, *(factor for factor, count in counts.items() if count % 2)))
+    odd = sp.Mul(direction, *(factor for factor, count in counts.items() if count % 2))
+    odd = tidy(_by_known_products(odd, signs))
     if odd == -1:
         raise Contradiction(condition)
     even = [Condition(tidy(factor), "!=") for factor, count in counts.items() if count % 2 == 0]
     return [*([] if odd == 1 else [Condition(odd)]), *even]
+
+
+def _by_known_products(product: sp.Expr, signs: Signs) -> sp.Expr:
+    """Where a b > 0 is known, a b c has the sign of c, and a that of b."""
+    held = symbols_of(product)
+    known = [factors(f.expression) for f in signs.facts if f.strict and held & symbols_of(f.expression)]
+    for fact in [fact for fact in known if sum(count % 2 for _, count in fact.powers) > 1] * 2:
+        own = factors(product)
+        mine, theirs = ({factor for factor, count in parts.powers if count % 2} for parts in (own, fact))
+        product = shortest([product, sp.Mul(sp.sign(own.number * fact.number), *(mine ^ theirs))])
+    return product
 
 
 def same_sign(factor: sp.Expr, signs: Signs) -> sp.Expr | None:

@@ -16,7 +16,7 @@ from sympy.core.function import AppliedUndef
 from hpgen.algebra.branches import Absolute, Branching
 from hpgen.algebra.budget import TooLarge, spend
 from hpgen.algebra.functions import optional_row
-from hpgen.algebra.polynomials import Polynomial, Quotient, Ring, factorise, is_exponential
+from hpgen.algebra.polynomials import Polynomial, Quotient, Ring, factorise, is_exponential, times
 from hpgen.algebra.trees import symbols_of
 
 Sign = frozenset[int]
@@ -124,11 +124,18 @@ class Signs:
         prover = _Prover(ring)
         known = [item for fact in facts for item in prover.as_polynomial(fact, signs)]
         number, powers = factorise(*ring.quotient(expression))
-        found = [self._by_structure(number)]
+        found, doubtful, rest = [], [], [self._by_structure(number)]
         for factor, count in powers:
             sign = prover.sign(factor, signs, known)
             found.append(_raised(sign if len(sign) == 1 else sign & self._with_root(ring, factor), count))
-        return multiplied(found)
+            if found[-1] >= POSITIVE | NEGATIVE:
+                doubtful.append(factor)
+            else:
+                rest.append(found[-1])
+        # A fact may give the sign of a product, and of none of its factors.
+        if len(doubtful) > 1:
+            return multiplied([*rest, prover.search(reduce(times, doubtful), signs, known, 0)])
+        return multiplied([rest[0], *found])
 
     def _with_root(self, ring: Ring, polynomial: Polynomial) -> Sign:
         """p + q sqrt(D) has the sign of whichever term has the larger square."""
@@ -191,10 +198,10 @@ class _Prover:
         for depth in range(1, _DEPTH + 1):
             self.changes = 0
             if len(found) > 1 and facts:
-                found &= self._search(polynomial, signs, facts, depth)
+                found &= self.search(polynomial, signs, facts, depth)
         return found or ANY
 
-    def _search(self, target: Polynomial, signs: tuple[Sign, ...], facts: list[_Known], depth: int) -> Sign:
+    def search(self, target: Polynomial, signs: tuple[Sign, ...], facts: list[_Known], depth: int) -> Sign:
         found = self.evident(target, signs)
         for fact, strict in facts if len(found) > 1 else ():
             quotient, remainder = divmod(fact, target)
@@ -217,7 +224,7 @@ class _Prover:
                     else []
                 )
                 changed = [item for item in changed if self.evident(item[0], slack) != POSITIVE]
-                found &= self._search(self.ring.replaced(target, index, value)[0], slack, changed, depth - 1)
+                found &= self.search(self.ring.replaced(target, index, value)[0], slack, changed, depth - 1)
             except TooLarge:
                 continue
             if len(found) <= 1:

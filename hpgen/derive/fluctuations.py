@@ -61,7 +61,10 @@ def fluctuations(stability: Stability, matrices: Sequence[Rows], known: Sequence
     }
     below = (
         known[0]
-        if len(known) == 1 and len(moving) == len(spec.state) and not (delayed and spec.discrete)
+        if len(known) == 1
+        and known[0].is_Add
+        and len(moving) == len(spec.state)
+        and not (delayed and spec.discrete)
         else expanded(matrix)
     )
     point, edge = (sp.exp(sp.I * frequency), sp.pi) if spec.discrete else (sp.I * frequency, sp.oo)

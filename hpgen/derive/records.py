@@ -17,7 +17,8 @@ Relations = tuple[sp.Basic, ...]
 class Criterion:
     """One condition for the stability of an equilibrium, which is that `expression` is above 0.
 
-    These are the Jury conditions for a map, and the Routh-Hurwitz conditions for a flow.
+    These are the Jury conditions for a map, and the Routh-Hurwitz conditions for a flow, of each factor of
+    the polynomial. A `Block.monotone` has fewer. One that the others are shown to imply is left out.
 
     Attributes
     ----------
@@ -33,6 +34,9 @@ class Criterion:
         Whether it never holds but the expression may be exactly 0, which proves no instability.
     equivalent : tuple of sympy relations, or None
         The same condition in terms of the parameters and the coordinates, where that is short.
+    neutral : bool
+        Whether the expression is always 0, in such a way that an eigenvalue lies on the border of stability
+        and none beyond it wherever the block's other criteria hold.
 
     Examples
     --------
@@ -47,6 +51,7 @@ class Criterion:
     holds: bool | None
     borderline: bool
     equivalent: Relations | None
+    neutral: bool = False
 
 
 @with_shared_help
@@ -86,6 +91,11 @@ class CriticalDelays:
         the characteristic equation itself. Each has two angles, and one of them is among the `others`.
     others : tuple of CriticalDelays
         Further families of critical lags.
+    threshold : Criterion or None
+        Where the criteria at lag 0 hold, there is one frequency if this holds, and otherwise none. It is None
+        if no single condition is shown to decide that.
+    first : sympy.Expr or None
+        For a block of one variable, the lag at which stability is lost for good, where `threshold` holds.
 
     Examples
     --------
@@ -112,6 +122,8 @@ class CriticalDelays:
     multiple: int = 1
     shared: bool = False
     others: tuple["CriticalDelays", ...] = ()
+    threshold: Criterion | None = None
+    first: sp.Expr | None = None
 
 
 @with_shared_help
@@ -142,6 +154,14 @@ class Block:
         The lags at which its stability can change, for a block of a delay equation with one lag.
     complete : bool
         It is False if the degree is so high that only the criteria at the eigenvalues +1 and -1 are written.
+    roots : tuple of sympy.Expr
+        The eigenvalues that linear factors of its polynomial give, where it has several factors.
+    monotone : bool
+        Whether no entry is negative, once some variables change sign and apart from a flow's own diagonal.
+        Its dominant eigenvalue is then real, and no lag changes its stability.
+    neutral : sympy.Expr or None
+        The angular frequency of a pair of eigenvalues that lies exactly on the border of stability, wherever
+        the other criteria hold.
 
     Examples
     --------
@@ -162,6 +182,9 @@ class Block:
     delayed: bool = False
     critical: CriticalDelays | None = None
     complete: bool = True
+    roots: tuple[sp.Expr, ...] = ()
+    monotone: bool = False
+    neutral: sp.Expr | None = None
 
 
 @with_shared_help
@@ -315,8 +338,9 @@ class SymbolicEquilibrium:
 
     @property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:
-        """The eigenvalues that can be read off the diagonal, as a tuple. Larger `blocks` have others."""
-        return tuple(block.eigenvalue for block in self.blocks if block.eigenvalue is not None)
+        """The eigenvalues that can be read off the diagonal or off factors, as a tuple. Others may exist."""
+        groups = (block.roots if block.eigenvalue is None else (block.eigenvalue,) for block in self.blocks)
+        return tuple(value for group in groups for value in group)
 
     @property
     def criteria(self) -> tuple[Criterion, ...]:

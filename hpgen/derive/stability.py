@@ -1,12 +1,13 @@
 """From the Jacobians at an equilibrium to its blocks, their polynomials, and their criteria."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from hpgen.algebra.budget import TooLarge
-from hpgen.algebra.conditions import Condition, Contradiction, reduced
+from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced
 from hpgen.algebra.criteria import MAX_DEGREE, hurwitz, jury
 from hpgen.algebra.determinants import (
     Rows,
@@ -17,12 +18,13 @@ from hpgen.algebra.determinants import (
     submatrices,
 )
 from hpgen.algebra.forms import length, tidy
-from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, Fact
+from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, ZERO, Fact, Sign
 from hpgen.algebra.trees import size
 from hpgen.derive.crossings import Crossings, written
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Letters, Names
 from hpgen.derive.records import Block, Criterion, CriticalDelays
+from hpgen.derive.structure import is_monotone, open_minors, polynomial_factors
 from hpgen.spec.record import Spec
 
 _SHORT_ROW = 48
@@ -31,6 +33,7 @@ _SHORT_ENTRY = 3
 SHORT = 50
 _ALWAYS_SHOWN = 22
 _MAX_EXPLICIT = 700
+_REAL, _OSCILLATING = ("fold", "transcritical"), ("hopf", "neimark-sacker")
 
 
 @dataclass(frozen=True)
@@ -131,32 +134,121 @@ class Stability:
         used = [
             k for k, matrix in enumerate(matrices) if k and any(entry != 0 for row in matrix for entry in row)
         ]
-        root, critical = None, None
-        if len(indices) == 1 and not used:
+        plain, delayed = not used, bool(used) and not spec.discrete
+        root, critical, parts = None, None, list[list[sp.Expr]]()
+        if len(indices) == 1 and plain:
             root = matrices[0][0][0]
-            a, polynomial = [sp.S.One, -root], eigenvalue - root
-        elif spec.discrete or not used:
-            a = self._coefficients(matrices)
-            polynomial = written(dict(enumerate(reversed(a))), eigenvalue)
+            factors = [[sp.S.One, -root]]
+        elif delayed:
+            polynomial, at_zero, parts = self._quasi_polynomial(matrices, used)
+            factors = [at_zero]
         else:
-            polynomial, a, parts = self._quasi_polynomial(matrices, used)
-            if len(used) == 1:
-                symbols = eigenvalue, self.notation.frequency, self.notation.counter
-                critical = Crossings(spec.lags[used[0] - 1], *symbols, self.names, self.linear.sign).critical(
-                    parts
-                )
-        inequalities = (jury if spec.discrete else hurwitz)(a) if len(a) > 1 else []
-        criteria = tuple(
-            self._criterion(expression, "transcritical" if invasion and failure == "fold" else failure)
-            for expression, failure in inequalities
-        )
+            factors = (self._factors(matrices[0]) if plain else []) or [self._coefficients(matrices)]
+        if not delayed:
+            polynomial = sp.Mul(*(written(dict(enumerate(reversed(a))), eigenvalue) for a in factors))
+        if len(used) == 1 and delayed:
+            symbols = eigenvalue, self.notation.frequency, self.notation.counter
+            crossings = Crossings(spec.lags[used[0] - 1], *symbols, self.names, self.linear.sign)
+            critical = crossings.critical(parts)
+        minors = None if root is not None else self._minors(matrices, factors)
+        criteria = self._criteria(matrices if plain else [], factors, minors)
+        if invasion:
+            criteria = [replace(c, failure="transcritical") if c.failure == "fold" else c for c in criteria]
         if critical is not None and not (critical.never or critical.others):
             critical = replace(critical, never_if_stable=self._never_crosses(critical, criteria))
-        labels, delayed = tuple(map(str, variables)), bool(used) and not spec.discrete
-        complete = len(a) - 1 <= MAX_DEGREE
+            critical = self._with_threshold(critical, parts)
         return Block(
-            labels, invasion, polynomial, root, criteria, self.names.since(mark), delayed, critical, complete
+            variables=tuple(map(str, variables)),
+            invasion=invasion,
+            polynomial=polynomial,
+            eigenvalue=root,
+            criteria=tuple(self._without_implied(criteria, delayed)),
+            names=self.names.since(mark),
+            delayed=delayed,
+            critical=critical,
+            complete=minors is not None or max(map(len, factors)) - 1 <= MAX_DEGREE,
+            roots=tuple(-a[1] for a in factors if len(a) == 2 and len(factors) > 1),
+            monotone=minors is not None,
+            neutral=None if delayed else self._neutral_frequency(factors, criteria),
         )
+
+    def _sign(self, expression: sp.Expr) -> Sign:
+        return self.linear.sign(self.names.write_out(expression))
+
+    def _factors(self, rows: Rows) -> list[list[sp.Expr]]:
+        found = polynomial_factors(rows, self.notation.eigenvalue, self.names.write_out)
+        named = {}
+        for a in dict.fromkeys(map(tuple, found)):
+            if len(a) == 2 and length(short := self.linear.shortened(-a[1])) <= _ALWAYS_SHOWN:
+                named[a] = [sp.S.One, -short]
+            else:
+                stem = self.names.letters.take("a", "c", "p", "b")
+                named[a] = [self.define(stem, (k,), item) for k, item in enumerate(a)]
+        return [named[tuple(a)] for a in found]
+
+    def _minors(self, matrices: Sequence[Rows], factors: Sequence[Sequence[sp.Expr]]) -> list[sp.Expr] | None:
+        """None unless the block is monotone. Eigenvalues that are all read off need no minors."""
+        with suppress(TooLarge):
+            if is_monotone(matrices, self.spec.discrete, self._sign):
+                read_off = all(len(a) == 2 for a in factors)
+                return [] if read_off else open_minors(matrices, self.spec.discrete, self._sign)
+        return None
+
+    def _criteria(
+        self, matrices: Sequence[Rows], factors: Sequence[Sequence[sp.Expr]], minors: Sequence[sp.Expr] | None
+    ) -> list[Criterion]:
+        """`matrices` is empty if a lag acts. The dominant eigenvalue of a monotone block is real."""
+        discrete, criteria = self.spec.discrete, []
+        # Two variables that act on each other with the same sign have real eigenvalues.
+        pair = matrices[0] if matrices and len(matrices[0]) == 2 and len(factors) == 1 else None
+        real = pair is not None and minors is None and self._sign(pair[0][1] * pair[1][0]) <= NONNEGATIVE
+        for a in dict.fromkeys(tuple(a) for a in factors if len(a) > 1):
+            if minors is not None:
+                inequalities = [(sp.Add(*a) if discrete else a[-1], "fold")]
+            else:
+                inequalities = (jury if discrete else hurwitz)(a)
+            for expression, failure in inequalities:
+                found = self._criterion(expression, "" if real and failure in _OSCILLATING else failure)
+                decisive = len(a) <= 3 or minors is not None
+                criteria.append(found if decisive else replace(found, neutral=False))
+        return criteria + [replace(self._criterion(minor, ""), neutral=False) for minor in minors or ()]
+
+    def _without_implied(self, criteria: list[Criterion], delayed: bool) -> list[Criterion]:
+        """With a delay, the criterion of a real root stays, since its failure lasts at every lag."""
+        short = {c: [_condition(item) for item in c.equivalent] for c in criteria if c.equivalent}
+        for criterion in sorted(short, key=lambda c: (c.failure in _REAL, -length(c.expression))):
+            others = [item for c, items in short.items() if c != criterion for item in items]
+            if others and not (delayed and criterion.failure in _REAL):
+                known = self.linear.signs.given(facts_of(others))
+                if all(item in others or item.verdict(known) for item in short[criterion]):
+                    del short[criterion]
+        return [c for c in dict.fromkeys(criteria) if c in short or not c.equivalent]
+
+    def _neutral_frequency(
+        self, factors: Sequence[Sequence[sp.Expr]], criteria: Sequence[Criterion]
+    ) -> sp.Expr | None:
+        pairs = [a for a in factors if len(a) == 3]
+        failed = [c.neutral and c.failure in _OSCILLATING for c in criteria if c.holds is False]
+        if len(pairs) != 1 or failed != [True]:
+            return None
+        if self.spec.discrete:
+            return sp.acos(tidy(self.names.write_out(-pairs[0][1] / 2)), evaluate=False)
+        return sp.sqrt(self.names.write_out(pairs[0][2]))
+
+    def _with_threshold(self, critical: CriticalDelays, parts: Sequence[Sequence[sp.Expr]]) -> CriticalDelays:
+        """By Descartes' rule, where the constant term decides whether there is one frequency or none."""
+        if critical.never_if_stable or critical.implicit or critical.reduced or critical.shared:
+            return critical
+        if len(parts[0]) == 2:
+            # At lag 0 it is stable if p + q > 0, so p^2 - q^2 has the sign of p - q (Hayes 1950).
+            p, q = parts[0][0], parts[1][0]
+            first = sp.acos(-p / q) / (sp.sqrt(q**2 - p**2) if p != 0 else q)
+            return replace(critical, threshold=self._criterion(q - p, "hopf"), first=first)
+        terms = coefficients(critical.frequency_polynomial, self.notation.frequency)
+        threshold = self._criterion(-terms.pop(0, sp.S.Zero), "hopf")
+        if (threshold.holds and max(terms) <= 4) or all(self._sign(c) <= NONNEGATIVE for c in terms.values()):
+            return replace(critical, threshold=threshold)
+        return critical
 
     def _never_crosses(self, critical: CriticalDelays, criteria: Sequence[Criterion]) -> bool:
         """Whether the criteria at lag 0 leave the polynomial in the frequency no positive root."""
@@ -258,6 +350,8 @@ class Stability:
                 ]
             except Contradiction:
                 return Criterion(expression, failure, False, True, None)
+            assumed = linear.solution.system.provisos
+            options = [[item for item in option if item not in assumed] for option in options]
             # In terms of the parameters alone is worth some length.
             totals = [sum(length(item.expression) for item in option) for option in options]
             allowed = totals[-1] - 1 if linear.solution.system.unknowns else 1.5 * totals[-1] + 10
@@ -267,7 +361,11 @@ class Stability:
             elif totals[best] <= SHORT:
                 equivalent = tuple(item.relational() for item in options[best])
         holds = True if sign == POSITIVE else False if 1 not in sign else None
-        return Criterion(expression, failure, holds, holds is False and 0 in sign, equivalent)
+        return Criterion(expression, failure, holds, holds is False and 0 in sign, equivalent, sign == ZERO)
+
+
+def _condition(relation: sp.Basic) -> Condition:
+    return Condition(relation.lhs - relation.rhs, relation.rel_op)
 
 
 def enlarged(
@@ -299,22 +397,19 @@ def enlarged(
 def overall(blocks: Sequence[Block]) -> bool | None:
     """Whether the equilibrium is stable, or unstable, wherever it exists."""
     for block in blocks:
-        # A delay can undo any failure but that of a real root.
-        lasting = not block.delayed or (
-            block.critical is not None and block.critical.never and not block.critical.implicit
-        )
         for criterion in block.criteria:
-            if (
-                criterion.holds is False
-                and not criterion.borderline
-                and (lasting or criterion.failure in ("fold", "transcritical"))
-            ):
+            # A delay can undo any failure but that of a real root.
+            lasting = _ignores_lag(block) or criterion.failure in _REAL
+            if criterion.holds is False and not criterion.borderline and lasting:
                 return False
-    settled = all(
-        b.complete
-        and (not b.delayed or (b.critical is not None and b.critical.never and not b.critical.implicit))
-        for b in blocks
-    )
+    settled = all(block.complete and _ignores_lag(block) for block in blocks)
+    return True if settled and all(c.holds for block in blocks for c in block.criteria) else None
+
+
+def _ignores_lag(block: Block) -> bool:
+    critical = block.critical
     return (
-        True if settled and all(criterion.holds for block in blocks for criterion in block.criteria) else None
+        not block.delayed
+        or block.monotone
+        or (critical is not None and critical.never and not critical.implicit)
     )

@@ -15,7 +15,7 @@ from hpgen.derive.sliding import may_slide
 from hpgen.derive.system import Step, equality
 from hpgen.report.document import Code, Document, Part, Table, listed, names, packed
 from hpgen.report.polish import Orientation
-from hpgen.report.stability_section import write_stability
+from hpgen.report.stability_section import is_neutral, write_stability
 from hpgen.spec.record import TIME
 
 _STEPS = {
@@ -296,5 +296,7 @@ def _verdict(item: SymbolicEquilibrium) -> str:
             if item.stable
             else ("unstable, with provisos" if hedged else "never stable")
         )
+    if is_neutral(item) and all(criterion.holds is not None for criterion in item.criteria):
+        return "neutral"
     bordering = any(c.borderline for block in item.blocks if not block.delayed for c in block.criteria)
     return "at best neutral" if bordering else "conditional"

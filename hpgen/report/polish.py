@@ -24,7 +24,11 @@ def _mapped(item: sp.Basic, change: Callable[[sp.Expr], sp.Expr]) -> sp.Basic:
         return item.func(*(_mapped(side, change) for side in item.args), evaluate=False)
     if isinstance(item, Chain | sp.Tuple):
         return item.func(*(_mapped(side, change) for side in item.args))
-    return item if item.has(sp.MatrixBase, sp.MatrixSymbol, sp.Integral, sp.atan2, sp.Abs) else change(item)
+    return (
+        item
+        if item.has(sp.MatrixBase, sp.MatrixSymbol, sp.Integral, sp.atan2, sp.acos, sp.Abs)
+        else change(item)
+    )
 
 
 class Orientation:

@@ -1,5 +1,7 @@
 """The stability of one equilibrium in words: Jacobian, eigenvalues, criteria, critical delays and noise."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from hpgen.derive.derivation import Derivation
@@ -75,8 +77,15 @@ class _Stability:
             document.say(*owner, " characteristic equation is")
             own = tuple(name for name in block.names if _uses(block.polynomial, name, self.item))
             self._show([equality(block.polynomial, sp.S.Zero)], own)
+            if block.roots:
+                roots = [equality(self.eigenvalue, root) for root in dict.fromkeys(block.roots)]
+                document.state([f"Its factors give the {plural(roots, 'eigenvalue', 'eigenvalues')}"], roots)
         self._criteria(block, who)
-        if block.critical is not None:
+        if block.neutral is not None:
+            self._neutral(block, block.neutral)
+        if block.delayed and block.monotone:
+            document.say("With these signs, no lag changes the stability.")
+        elif block.critical is not None:
             self._critical(block, block.critical)
         elif block.delayed:
             document.say("For other lags, ", Code("hpgen equilibria"), " finds the roots numerically.")
@@ -84,6 +93,10 @@ class _Stability:
     def _criteria(self, block: Block, who: list[Bare]) -> None:
         document, criteria = self.document, block.criteria
         region = "inside the unit circle" if self.spec.discrete else "in the left half-plane"
+        reach = "exactly when" if block.complete and all(c.expression != 0 for c in criteria) else "only if"
+        if block.eigenvalue is None and all(criterion.expression == 0 for criterion in criteria):
+            document.say(f"A root always lies on the border, and not {region}.")
+            return
         if block.eigenvalue is not None:
             if all(criterion.holds for criterion in criteria):
                 document.say(f"It always lies {region}.")
@@ -95,13 +108,37 @@ class _Stability:
                 return
             criteria = tuple(criterion for criterion in criteria if not criterion.holds)
             document.say(f"It lies {region} exactly when")
+        elif block.monotone:
+            entries = (
+                "entry"
+                if self.spec.discrete
+                else "delayed or off-diagonal entry"
+                if block.delayed
+                else "entry off the diagonal"
+            )
+            document.say(f"Up to the signs of the variables, no {entries} is negative, so by the")
+            document.say("Perron–Frobenius theorem the dominant root is real.")
+            document.say(f"The roots then lie {region} {reach}")
         else:
             test = "Jury" if self.spec.discrete else "Routh–Hurwitz"
             opening = "At lag 0, by" if block.delayed else "By"
-            reach = "exactly when" if block.complete else "only if"
             document.say(f"{opening} the {test} criterion, its roots lie {region} {reach}")
-        if not criteria:
-            return
+        trivial = [criterion for criterion in criteria if criterion.expression == 0]
+        if criteria := tuple(criterion for criterion in criteria if criterion not in trivial):
+            self._rows(block, criteria, who)
+        if trivial:
+            document.say("A further condition never holds, since it is an equality for all parameters.")
+
+    def _neutral(self, block: Block, rate: sp.Expr) -> None:
+        frequency = self.derivation.frequency
+        root = sp.exp(sp.I * frequency) if self.spec.discrete else sp.I * frequency
+        rule = equality(sp.cos(frequency), rate.args[0]) if self.spec.discrete else equality(frequency, rate)
+        lead = "Where the others hold," if any(c.holds is None for c in block.criteria) else "Instead,"
+        self.document.state([f"{lead} ", root, " and its conjugate are roots, with"], [rule])
+        self.document.say("The linearisation has cycles of period ", 2 * sp.pi / frequency, ".")
+
+    def _rows(self, block: Block, criteria: tuple[Criterion, ...], who: list[Bare]) -> None:
+        document = self.document
         rows = [_row(criterion, block.eigenvalue is not None) for criterion in criteria]
         shown = {name for name in block.names if _uses(block.polynomial, name, self.item)}
         fresh = tuple(
@@ -117,11 +154,11 @@ class _Stability:
 
     def _remarks(self, block: Block, numbered: list[tuple[Criterion, Reference]], who: list[Bare]) -> None:
         self.document.conditions.setdefault(self.item.label, []).extend(numbered)
-        for criterion, number in numbered:
-            if criterion.holds is None:
-                self.open.append(number)
-                if criterion.failure == "transcritical" and block.invasion:
-                    self.document.say("Where ", number, " is reversed, ", *listed(who), " can invade.")
+        undecided = [(criterion, number) for criterion, number in numbered if criterion.holds is None]
+        self.open += [number for _, number in undecided]
+        gates = [number for c, number in undecided if c.failure == "transcritical" or block.monotone]
+        if gates and block.invasion:
+            self.document.say("Where ", *listed(gates, "or"), " is reversed, ", *listed(who), " can invade.")
 
     def _critical(self, block: Block, critical: CriticalDelays) -> None:
         document, frequency = self.document, self.derivation.frequency
@@ -166,6 +203,30 @@ class _Stability:
                     return
             self._angles(families)
         self._delays(critical)
+        if critical.threshold is not None:
+            self._threshold(critical, critical.threshold)
+
+    def _threshold(self, critical: CriticalDelays, threshold: Criterion) -> None:
+        document, angle = self.document, self.derivation._notation.angle
+        document.paragraph("Suppose that it is stable at lag 0.")
+        if threshold.holds is False:
+            document.say("Then there is no frequency, so it is stable at every lag.")
+            return
+        if threshold.holds is None:
+            document.say("Then there is a frequency exactly when")
+            document.show(replace(_row(threshold, brief=False), remark=""))
+            document.say("Otherwise it is stable at every lag. With that frequency, it")
+        else:
+            document.say("Then there is just one frequency, so it")
+        document.say("is asymptotically stable exactly when")
+        first = (
+            angle / (critical.multiple * self.derivation.frequency)
+            if critical.first is None
+            else critical.first
+        )
+        document.show(sp.Lt(critical.lag, first, evaluate=False), end="," if critical.first is None else ".")
+        if critical.first is None:
+            document.say("with ", angle, " between 0 and ", 2 * sp.pi, ".")
 
     def _angles(self, families: list[CriticalDelays]) -> None:
         document, frequency, angle = self.document, self.derivation.frequency, self.derivation._notation.angle
@@ -205,27 +266,48 @@ class _Stability:
             verdict = "locally asymptotically stable" if item.stable else "unstable"
             scope = " in this case" if item.linear_provisos else " wherever it exists" * bool(item.conditions)
             document.paragraph("So ", label, f" is {verdict}{scope}.")
+        elif is_neutral(item):
+            when = [" if ", *listed(self.open), plural(self.open, " holds", " hold")] if self.open else []
+            document.paragraph("So the linearisation at ", label, " is neutral", *when, ",")
+            document.say("and the nonlinear terms decide the stability.")
+            if self.open:
+                document.say(f"It is unstable if {plural(self.open, 'that', 'any')} inequality is reversed.")
         elif any(criterion.holds is False for criterion in item.criteria):
             lagged = any(block.delayed for block in item.blocks)
             outcome = "is not stable at lag 0" if lagged else "is at best on the border of stability"
             document.paragraph("So the linearisation at ", label, f" {outcome}.")
         elif all(block.complete for block in item.blocks):
-            when: list[Part] = (
-                [" if ", *listed(self.open), plural(self.open, " holds", " hold")] if self.open else []
-            )
-            lagged = any(block.delayed and not _keeps_stability(block.critical) for block in item.blocks)
+            when = [" if ", *listed(self.open), plural(self.open, " holds", " hold")] if self.open else []
+            lagged = any(not _keeps_stability(block) for block in item.blocks)
             reach = ", for every lag below the first at which a root crosses" if lagged else ""
             document.paragraph("So ", label, " is locally asymptotically stable", *when, f"{reach}.")
-            if self.open and not any(block.delayed and len(block.criteria) > 1 for block in item.blocks):
+            if self.open and not any(_may_recover(block) for block in item.blocks):
                 document.say(f"It is unstable if {plural(self.open, 'that', 'any')} inequality is reversed.")
 
 
-def _keeps_stability(critical: CriticalDelays | None) -> bool:
+def is_neutral(item: SymbolicEquilibrium) -> bool:
+    """Whether an eigenvalue lies on the border and none beyond it, wherever the open criteria hold."""
+    failed = [criterion for criterion in item.criteria if criterion.holds is False]
+    settled = all(block.complete and (block.monotone or not block.delayed) for block in item.blocks)
+    return settled and bool(failed) and all(criterion.neutral for criterion in failed)
+
+
+def _may_recover(block: Block) -> bool:
+    """Whether a lag may make it stable though a criterion at lag 0 is reversed."""
+    return block.delayed and not block.monotone and len(block.criteria) > 1
+
+
+def _keeps_stability(block: Block) -> bool:
+    if not block.delayed or block.monotone:
+        return True
+    critical = block.critical
     return critical is not None and (critical.never or critical.never_if_stable) and not critical.implicit
 
 
 def _row(criterion: Criterion, brief: bool) -> Row:
     plain = sp.Gt(criterion.expression, 0, evaluate=False)
+    if criterion.neutral:
+        return Row((plain,), remark="always an equality")
     if criterion.holds is not None:
         never = "at best an equality" if criterion.borderline else "never holds"
         return Row((plain,), remark="always holds" if criterion.holds else never)

@@ -16,7 +16,7 @@ from hpgen.typeset.symbols import Symbols, decimal_parts
 _WHOLE = LINE - 6
 _SHORT_EXPONENT = 5.0
 _RELATIONS = {"==": "=", "!=": r"\ne", "<=": r"\le", ">=": r"\ge", "<": "<", ">": ">"}
-_NAMES = {sp.atan2: "atan2", Minimum: "min", Maximum: "max", sp.Min: "min", sp.Max: "max"}
+_NAMES = {sp.atan2: "atan2", sp.acos: "arccos", Minimum: "min", Maximum: "max", sp.Min: "min", sp.Max: "max"}
 _CONSTANTS = {sp.pi: r"\pi", sp.E: r"\mathrm{e}", sp.I: r"\mathrm{i}", sp.oo: r"\infty", -sp.oo: r"-\infty"}
 _PLUS, _MINUS, _COMMA, _THIN = Box(" + ", 1.25), Box(" - ", 1.25), Box(", ", 0.5), Box(r"\,", 0.17)
 

@@ -8,7 +8,7 @@ from hpgen.algebra.functions import row_of
 from hpgen.typeset.arrangement import Arrangement, Chain, Mark, Operator, Solved, is_negative, magnitude
 from hpgen.typeset.symbols import Symbols, decimal_parts
 
-_NAMES = {Absolute: "abs", sp.Abs: "abs", Minimum: "min", Maximum: "max"}
+_NAMES = {sp.acos: "arccos", Absolute: "abs", sp.Abs: "abs", Minimum: "min", Maximum: "max"}
 _CONSTANTS = {sp.pi: "pi", sp.E: "exp(1)", sp.I: "i", sp.oo: "inf", -sp.oo: "-inf"}
 
 
