@@ -175,7 +175,7 @@ def test_nicholson_bailey_and_may():
 def test_lambert_w_and_lines_of_equilibria():
     b, s = sp.symbols("b s")
     assert equilibria("lambert")[0].state["x"] == sp.LambertW(b * s) / b
-    assert [item.form for item in equilibria("sir")] == ["closed", "continuum", "continuum", "continuum"]
+    assert [item.form for item in equilibria("sir")] == ["closed", "closed", "continuum"]
 
 
 @pytest.mark.parametrize("name", SHIPPED)

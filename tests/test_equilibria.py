@@ -230,13 +230,6 @@ def test_parameters_with_many_digits():
     assert (states(found).ravel().tolist(), found.complete) == (list(values.values()), True)
 
 
-def test_a_conserved_total_is_named_as_a_line():
-    equations = {"S": "R/5 - 2*S*I/(S + I + R)", "I": "2*S*I/(S + I + R) - I", "R": "I - R/5"}
-    found = a_flow({"S": 9, "I": 1, "R": 0}, equations).equilibria()
-    assert found.undecided
-    assert all("line" in region.reason for region in found.undecided)
-
-
 @pytest.mark.parametrize("capacity", [1e-6, 1, 1e4, 1e12])
 def test_a_guard_hides_no_invader_in_any_units(capacity):
     equations = {"H": "H*(2 - H/K) - H*P/10", "P": "max(0, 1.5*H*P/K)"}

@@ -90,6 +90,10 @@ def _finding(context: Context, claim: Claim, trials: int) -> Finding:
     statement = claim.statement
     plain = all(value.free_symbols.isdisjoint(_numerical(value)) for value in statement.values)
     try:
+        of_equilibria = statement.subjects or statement.parameter or statement.kind == "all"
+        if (totals := context.derivation.totals) and of_equilibria and statement.kind != "equilibrium":
+            held = " and ".join(map(str, totals.values()))
+            raise Untestable(f"its answer depends on the conserved {held}: eliminate a variable by it first")
         if statement.parameter and not (statement.kind in ("rises", "falls") and plain):
             return AlongParameter(context, claim).check()
         return _ClaimCheck(context, claim, trials).finding()

@@ -46,7 +46,7 @@ def criteria(place: Place) -> list[tuple[sp.Expr, int]] | None:
 
 
 def derived_face(context: Context, place: Place) -> Face | None:
-    return context.derivation._survey.worked.get(place.absent)
+    return None if context.derivation.totals else context.derivation._survey.worked.get(place.absent)
 
 
 def is_proved(context: Context, item: Implication, outside: Collection[sp.Symbol]) -> bool:

@@ -9,6 +9,7 @@ import typer
 import hpgen
 from hpgen.cli import options
 from hpgen.cli.output import Destination, complain, send_matrix
+from hpgen.results.equilibria import totals_text
 
 Near = Annotated[
     list[str] | None,
@@ -59,13 +60,15 @@ def bifurcations(
         values = np.linspace(*found.range, _DIAGRAM_VALUES)
         under = model.orbit_diagram(found.parameter, values, params=params, initial=initial) if over else None
         destination.send(found, over=under)
-        gaps = found.gaps
+        gaps, totals = found.gaps, found.totals
     else:
         curves = model.bifurcation_curves(ranges, **given)
         cells = _MAP_CELLS if curves.model.discrete else _FLOW_CELLS
         grid = {name: np.linspace(*span, cells) for name, span in curves.ranges.items()}
         destination.send(curves, over=model.chart(grid, params=params, initial=initial) if over else None)
-        gaps = curves.gaps
+        gaps, totals = curves.gaps, curves.totals
+    for line in totals_text(totals):
+        complain(line)
     for gap in gaps:
         complain(f"warning: {gap}")
 

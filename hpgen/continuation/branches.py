@@ -50,7 +50,7 @@ def checked_field(kernels: Kernels, axes: Sequence[Axis], params: Values | None)
     states = scattered(within, SearchBox.of(field, None), 200)
     if not np.isfinite(within.lag_jacobians(states)).all(axis=(1, 2, 3)).any():
         raise InputError(f"{model.name} is undefined at these parameters: check for a division by 0")
-    return field
+    return field.held([axis.name for axis in axes])
 
 
 def checked_periods(period: Any, discrete: bool) -> list[int]:
@@ -142,6 +142,7 @@ def bifurcations(
         tuple(sorted(points, key=lambda point: (float(f"{point.value:.10g}"), point.branch))),
         {name: value for name, value in field.params.items() if name != axis.name},
         tuple(dict.fromkeys([*gaps, *gaps_on_switches(kernels, spec)])),
+        field.totals,
     )
 
 

@@ -43,7 +43,10 @@ class Critical:
     def _determinants(self, points: Floats) -> Floats:
         cycles, frequencies = self.face.cycles, self.frequencies(points)
         values = cycles.values(points[:, self.units])
-        matrices = cycles.linearised(self.face.states(points), values)
+        matrices = cycles.linearised(states := self.face.states(points), values)
+        if cycles.field.level:
+            kept, tangents = cycles.field.level.tangents(states[0, 0], values)
+            matrices = matrices[..., kept, :] @ tangents[:, None, None]
         if cycles.discrete:
             used = np.asarray(matrices.any(axis=(0, 1, 3)))
             roots, whole = np.exp(1j * frequencies), np.array([cycles.monodromy(m, used) for m in matrices])

@@ -61,7 +61,7 @@ def bifurcation_curves(
     with np.errstate(all="ignore"):
         for unit in _LINES:
             for axis, other in (axes, axes[::-1]):
-                line = Field(kernels, field.params | {other.name: float(other.value(unit))})
+                line = Field(kernels, field.params | {other.name: float(other.value(unit))}, field.level)
                 explored = explorer(line, axis, search.box, _STARTS)
                 for found in map(explored, periods):
                     search.gaps += gaps_of(found)
@@ -75,6 +75,7 @@ def bifurcation_curves(
         tuple(sorted(curves, key=lambda curve: (curve.period, len(curve.present), curve.kind))),
         {name: value for name, value in field.params.items() if all(name != axis.name for axis in axes)},
         tuple(dict.fromkeys([*search.gaps, *gaps_on_switches(kernels, spec)])),
+        field.totals,
     )
 
 

@@ -50,7 +50,11 @@ class Cycles:
         """Shaped (points, period * variables), each entry the equation of that unknown."""
         images = self.field.rhs(**self._spread(states, values)).reshape(states.shape)
         images = images[:, np.arange(-1, self.period - 1)] if self.period > 1 else images
-        return (images - states if self.discrete else images).reshape(len(states), -1)
+        found = (images - states if self.discrete else images).reshape(-1, self.count)
+        if level := self.field.level:
+            places, gaps, _ = level.equations(states.reshape(found.shape), values.repeat(self.period, axis=0))
+            found[places] = gaps
+        return found.reshape(len(states), -1)
 
     def matrices(self, states: Floats, values: Floats) -> Floats:
         """Shaped (points, period, 1 + lags, variables, variables)."""
@@ -67,7 +71,15 @@ class Cycles:
             for (phase, lag), source in np.ndenumerate(self._sources):
                 whole[:, (phase + 1) % self.period, :, source] += matrices[:, phase, lag]
             whole = whole.reshape(-1, size, size)
-        return whole - np.eye(size) if self.discrete else whole
+        whole = whole - np.eye(size) if self.discrete else whole
+        if not (level := self.field.level):
+            return whole
+        for phase in range(self.period):
+            (points, pivots), _, rows = level.equations(states[:, phase], values)
+            before = phase * self.count
+            whole[points, before + pivots] = 0
+            whole[points, before + pivots, before : before + self.count] = rows
+        return whole
 
     def linearised(self, states: Floats, values: Floats) -> Floats:
         """As `matrices`, but from within the domain, where max(x, 0) has no kink."""
@@ -85,7 +97,9 @@ class Cycles:
     def eigenvalues(self, states: Floats, values: Floats) -> list[np.ndarray]:
         """For each point, dominant first; none where there is no Jacobian."""
         found = []
-        for matrices, lags in zip(self.linearised(states, values), self.lags(values), strict=True):
+        cases = zip(self.linearised(states, values), self.lags(values), states, values, strict=True)
+        for full, lags, cycle, row in cases:
+            matrices = self.field.level.within(full, cycle[0], row) if self.field.level else full
             whole = self.monodromy(matrices) if self.discrete else matrices
             if not np.isfinite(whole).all():
                 found.append(np.empty(0, complex))

@@ -24,6 +24,11 @@ class Local(ABC):
     def __init__(self, cycles: Cycles, jets: Jets, states: Floats, values: Floats) -> None:
         self.cycles, self.jets, self.states, self.values = cycles, jets, states, values
         self.matrices = cycles.linearised(states[None], values[None])[0]
+        if level := cycles.field.level:
+            rate = 1 if cycles.discrete else abs(np.linalg.eigvals(abs(self.matrices[0]).sum(axis=0))).max()
+            terms, slopes = level.restoring(states[0], values, rate or 1)
+            self.jets = jets.plus(terms)
+            self.matrices[:, 0] += slopes
 
     @abstractmethod
     def characteristic(self, root: complex) -> np.ndarray: ...

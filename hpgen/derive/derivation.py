@@ -8,6 +8,7 @@ from hpgen.algebra.branches import in_sympy
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.determinants import characteristic_matrix, coefficients, determinant_or_bars
 from hpgen.derive.equilibria import Setting
+from hpgen.derive.levels import on_level
 from hpgen.derive.records import Face, SymbolicEquilibrium
 from hpgen.derive.stability import Notation
 from hpgen.derive.survey import Survey
@@ -32,7 +33,8 @@ class Derivation:
     """
 
     def __init__(self, spec: Spec) -> None:
-        self._spec, self._notation = spec, Notation.of(spec)
+        self._spec, (self._held, self._totals) = spec, on_level(spec)
+        self._notation = Notation.of(self._held)
 
     @cached_property
     def _setting(self) -> Setting:
@@ -41,7 +43,29 @@ class Derivation:
     @cached_property
     def _survey(self) -> Survey:
         # With a setting of its own, signs that were sought before cannot move the limit of work.
-        return Survey(Setting(self._spec), self._notation)
+        return Survey(Setting(self._held, totals=self._totals), self._notation)
+
+    @property
+    def totals(self) -> dict[sp.Symbol, sp.Expr]:
+        """The sums of variables that the model conserves, by the symbols that stand for them.
+
+        Returns
+        -------
+        dict
+            Each symbol is a further parameter of the `equilibria`, whose stability is judged among
+            disturbances that keep the totals. It is empty for most models.
+
+        Examples
+        --------
+        >>> import hpgen
+        >>> model = hpgen.load({
+        ...     "time": "continuous", "variables": {"S": 99, "I": 1}, "parameters": {"b": 0.1},
+        ...     "equations": {"S": "I - b*S*I", "I": "b*S*I - I"},
+        ... })
+        >>> model.derivation.totals, model.derivation.equilibria[-1].conditions
+        ({N: I + S}, (N*b > 1,))
+        """
+        return {symbol: total.sum for symbol, total in self._totals.items()}
 
     @property
     def eigenvalue(self) -> sp.Symbol:

@@ -30,6 +30,7 @@ from hpgen.derive.faces import (
     resolved,
     where_defined,
 )
+from hpgen.derive.levels import Reduction, Totals
 from hpgen.derive.system import System, equality, vanishing
 from hpgen.derive.witness import Point, find_witnesses, satisfied
 from hpgen.spec.named import NamedTerms
@@ -44,7 +45,10 @@ _MOST_AT_A_SWITCH = 5
 class Setting:
     """What the derivations of one model share. `known` has the values of parameters that are given."""
 
-    def __init__(self, spec: Spec, known: Mapping[sp.Symbol, sp.Expr] | None = None) -> None:
+    def __init__(
+        self, spec: Spec, known: Mapping[sp.Symbol, sp.Expr] | None = None, totals: Totals | None = None
+    ) -> None:
+        self.totals = totals or {}
         self.spec, self.named, self.known = spec, NamedTerms(spec), known or {}
         self.steady = {delay.symbol: delay.variable for delay in spec.delays}
         self.limits = Limits(spec.domains, [*spec.state, *self.steady])
@@ -104,6 +108,12 @@ class FaceSolver:
         self.present = tuple(variable for variable in spec.state if variable not in absent)
         self.sides = [[self.restriction(equation) for equation in form] for form in setting.still]
         self.targets = [v if spec.discrete and v not in absent else sp.S.Zero for v in spec.state]
+        self.reduction = Reduction.of(spec, setting.totals, absent, self.sides[0], setting.signs)
+        self.restriction.provisos += self.reduction.provisos
+        for k, total in self.reduction.replaced.items():
+            self.targets[k] = total
+            for form in self.sides:
+                form[k] = self.restriction(setting.totals[total].sum)
         self.residuals = [
             [side - target for side, target in zip(form, self.targets, strict=True)] for form in self.sides
         ]
@@ -116,7 +126,7 @@ class FaceSolver:
             divisible = all(
                 any(f.as_base_exp()[0] == variable for f in sp.Mul.make_args(term)) for term in terms
             )
-            if divisible and self.setting.signs.is_nonzero(variable):
+            if divisible and target in (0, variable) and self.setting.signs.is_nonzero(variable):
                 side, target = sp.Add(*(term / variable for term in terms)), target / variable
             found += [equality(side, target)] if side != target else []
         return tuple(found)

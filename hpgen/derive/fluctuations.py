@@ -39,7 +39,7 @@ def fluctuations(stability: Stability, matrices: Sequence[Rows], known: Sequence
     moving = [i for i, sources in enumerate(reachable(matrices)) if sources & driven]
     if not moving:
         return Fluctuations(sp.ImmutableMatrix(strengths), letter, {}, sp.S.One, {}, {}, ())
-    own, labels = submatrices(matrices, moving), [spec.variables[i].name for i in moving]
+    own, labels = submatrices(matrices, moving), [stability.linear.variables[i].name for i in moving]
     delayed = any(entry != 0 for matrix in own[1:] for row in matrix for entry in row)
     matrix = characteristic_matrix(own, eigenvalue, notation.weights(spec))
 
@@ -63,7 +63,7 @@ def fluctuations(stability: Stability, matrices: Sequence[Rows], known: Sequence
         known[0]
         if len(known) == 1
         and known[0].is_Add
-        and len(moving) == len(spec.state)
+        and len(moving) == len(matrices[0])
         and not (delayed and spec.discrete)
         else expanded(matrix)
     )

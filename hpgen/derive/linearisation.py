@@ -32,6 +32,8 @@ class Linearisation:
 
     def __init__(self, face: FaceSolver, solution: Solution, given: Sequence[Condition] = ()) -> None:
         self.face, self.solution, self.setting = face, solution, face.setting
+        self.variables = [self.setting.spec.state[k] for k in face.reduction.kept]
+        """Those of the Jacobians' rows and columns."""
         system = solution.system
         self.signs = self.setting.signs.given(facts_of((*system.conditions, *system.provisos, *given)))
         self.restriction = self.setting.restriction(face.absent, (*system.provisos, *given))
@@ -69,8 +71,11 @@ class Linearisation:
 
     def jacobians(self) -> list[Rows]:
         """By the present state, and by the state each lag ago. Raises `NoValue` where there is none."""
-        rows = list(zip(*self.smooth_forms, strict=True))
-        return [[self._row(forms, by) for forms in rows] for by in self.setting.spec.states_by_lag]
+        rows, reduction = list(zip(*self.smooth_forms, strict=True)), self.face.reduction
+        found = [[self._row(rows[k], by) for k in reduction.kept] for by in self.setting.spec.states_by_lag]
+        if reduction.slopes:
+            return [[list(map(self.shortened, row)) for row in reduction.within(rows)] for rows in found]
+        return found
 
     def _row(self, forms: Sequence[sp.Expr], columns: Sequence[sp.Symbol | None]) -> list[sp.Expr]:
         before = len(self.restriction.provisos)
@@ -82,7 +87,10 @@ class Linearisation:
             return [self._entry([slope]) for slope in slopes_on_face(forms[0], self.restriction)]
 
     def noise_strengths(self) -> Rows:
-        return [[self._entry([entry]) for entry in row] for row in self.setting.spec.diffusion]
+        return [
+            [self._entry([entry]) for entry in self.setting.spec.diffusion[k]]
+            for k in self.face.reduction.kept
+        ]
 
     def _entry(self, forms: Sequence[sp.Expr]) -> sp.Expr:
         on_face = [self.restriction(form.xreplace(self.setting.steady)) for form in dict.fromkeys(forms)]

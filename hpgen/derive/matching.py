@@ -12,8 +12,9 @@ from hpgen.derive.records import Criterion, SymbolicEquilibrium
 Numbers = Mapping[str, float]
 
 
-def _by_symbol(params: Numbers, state: Numbers) -> dict[sp.Symbol, float]:
-    return {sp.Symbol(name): value for name, value in {**params, **state}.items()}
+def _by_symbol(derivation: Derivation, params: Numbers, state: Numbers) -> dict[sp.Symbol, float]:
+    values = {sp.Symbol(name): value for name, value in {**params, **state}.items()}
+    return values | {symbol: float(Probe(values)(total)) for symbol, total in derivation.totals.items()}
 
 
 def derived(derivation: Derivation, params: Numbers, state: Numbers) -> SymbolicEquilibrium | None:
@@ -25,7 +26,7 @@ def _describes(derivation: Derivation, item: SymbolicEquilibrium, params: Number
     spec, expand = derivation._spec, derivation._setting.named.expand
     if item.present != tuple(v.name for v in spec.variables if v.domain == "real" or state[v.name]):
         return False
-    probe = Probe(_by_symbol(params, state))
+    probe = Probe(_by_symbol(derivation, params, state))
     pairs = [(sp.Symbol(name), value) for name, value in item.state.items()] + [
         e.args for e in item.equations
     ]
@@ -36,9 +37,11 @@ def _describes(derivation: Derivation, item: SymbolicEquilibrium, params: Number
     return bool(np.allclose(sides[:, 0], sides[:, 1], rtol=1e-7, atol=1e-7 * max(map(abs, state.values()))))
 
 
-def is_on_edge(item: SymbolicEquilibrium, criterion: Criterion, params: Numbers, state: Numbers) -> bool:
+def is_on_edge(
+    derivation: Derivation, item: SymbolicEquilibrium, criterion: Criterion, params: Numbers, state: Numbers
+) -> bool:
     """Whether it is 0 here, beside its value a little way off."""
-    values, expression = _by_symbol(params, state), item.write_out(criterion.expression)
+    values, expression = _by_symbol(derivation, params, state), item.write_out(criterion.expression)
     moved = {symbol: value * (1 + 1e-3 * generic(symbol)) for symbol, value in values.items()}
     try:
         return bool(abs(Probe(values)(expression)) < 1e-5 * abs(Probe(moved)(expression)))

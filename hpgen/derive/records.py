@@ -297,6 +297,9 @@ class SymbolicEquilibrium:
         is large enough, or that the point lies on no switch.
     cases : tuple of SymbolicEquilibrium
         The same equilibrium where such an exponent is 0 or negative, each with its own `linear_provisos`.
+    eliminated : tuple of str
+        The variables that `Derivation.totals` give in terms of the others. The Jacobians, the blocks and the
+        fluctuations leave them out.
 
     Examples
     --------
@@ -335,6 +338,7 @@ class SymbolicEquilibrium:
     explicit: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     linear_provisos: Relations = ()
     cases: tuple["SymbolicEquilibrium", ...] = ()
+    eliminated: tuple[str, ...] = ()
 
     @property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:

@@ -129,7 +129,7 @@ class Stability:
 
     def _block(self, matrices: Sequence[Rows], indices: Sequence[int]) -> Block:
         spec, eigenvalue, mark = self.spec, self.notation.eigenvalue, len(self.names.meanings)
-        variables = tuple(spec.state[i] for i in indices)
+        variables = tuple(self.linear.variables[i] for i in indices)
         invasion = self.linear.face.absent.issuperset(variables)
         used = [
             k for k, matrix in enumerate(matrices) if k and any(entry != 0 for row in matrix for entry in row)

@@ -16,6 +16,7 @@ from hpgen.algebra.trees import symbols_of
 from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equation
 from hpgen.derive.faces import NoValue
 from hpgen.derive.fluctuations import fluctuations
+from hpgen.derive.levels import noise_conserves
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import Names
 from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
@@ -176,6 +177,7 @@ class Survey:
                 record,
                 jacobian=sum(parts[1:], parts[0]),
                 lag_jacobians=parts,
+                eliminated=tuple(x.name for x in self.spec.state if x not in linear.variables),
                 linear_provisos=_relations([*smooth, *real]),
                 names=dict(names.meanings),
                 write_out=partial(_write_out, self.setting, linear.solution, names),
@@ -201,7 +203,7 @@ class Survey:
     def _with_stability(
         self, record: SymbolicEquilibrium, matrices: Sequence[Rows], stability: Stability
     ) -> SymbolicEquilibrium:
-        spec, names = self.spec, stability.names
+        spec, names, kept = self.spec, stability.names, stability.linear.variables
         blocks = tuple(stability.blocks(matrices))
         record = replace(record, blocks=blocks, stable=overall(blocks))
         if spec.discrete and spec.lags:
@@ -211,11 +213,9 @@ class Survey:
             record = replace(record, provisos=(*record.provisos, *fixed))
             with suppress(TooLarge):
                 matrix, ages = enlarged(matrices, stability.generations)
-                state = tuple(
-                    sp.Symbol(f"{spec.state[j]}(t - {age})") if age else spec.state[j] for j, age in ages
-                )
+                state = tuple(sp.Symbol(f"{kept[j]}(t - {age})") if age else kept[j] for j, age in ages)
                 record = replace(record, enlarged_jacobian=matrix, enlarged_state=state)
-        if spec.noise and record.stable is not False:
+        if spec.noise and record.stable is not False and noise_conserves(spec, self.setting.totals):
             with suppress(NoValue):
                 known = [block.polynomial for block in blocks]
                 record = replace(record, fluctuations=fluctuations(stability, matrices, known))

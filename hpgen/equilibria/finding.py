@@ -8,7 +8,7 @@ import numpy as np
 from hpgen.equilibria.fields import Field, single_parameters
 from hpgen.equilibria.multistart import multistart
 from hpgen.equilibria.search_box import SearchBox
-from hpgen.equilibria.stability import ROUNDING, SINGULAR, Spectrum, classified, spectrum
+from hpgen.equilibria.stability import ROUNDING, SINGULAR, Spectrum, judged, spectrum
 from hpgen.results.equilibria import Equilibria, Equilibrium, Region
 from hpgen.runtime.arguments import Values
 from hpgen.runtime.kernels import Kernels
@@ -30,6 +30,7 @@ def find_equilibria(
 ) -> Equilibria:
     model, values = kernels.description, single_parameters(kernels, params)
     field = Field(kernels, values)
+    field = field.held() if prove or field.may_conserve() else field
     search, proved = SearchBox.of(field, box), set[bytes]()
     if prove:
         from hpgen.equilibria.proof import Proof
@@ -64,7 +65,7 @@ def find_equilibria(
         stability = linear.eigenvalues, linear.stable, linear.kind, linear.shape
         found.append(Equilibrium(by_name(state), *stability, values, linear.switch))
     regions = {(corner.tobytes(), reason): Region(bounds(corner), reason) for corner, reason in undecided}
-    return Equilibria(model, values, tuple(found), bounds(corners), tuple(regions.values()))
+    return Equilibria(model, values, tuple(found), bounds(corners), tuple(regions.values()), field.totals)
 
 
 def resting_on_switches(
@@ -92,7 +93,7 @@ def _by_definition(spec: "Spec", field: Field, state: np.ndarray) -> Spectrum:
     rows = Subsystems(spec, field.params).jacobian_at(state.tolist())
     if rows is None or not np.isfinite(matrices := np.array([rows], float)).all():
         return SINGULAR
-    return classified(matrices, 1e3 * ROUNDING * abs(matrices), np.zeros(1), field.model.discrete)
+    return judged(field, state, matrices, 1e3 * ROUNDING * abs(matrices), np.zeros(1))
 
 
 def is_same(state: np.ndarray, other: np.ndarray) -> bool:

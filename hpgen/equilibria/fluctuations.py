@@ -33,6 +33,14 @@ class _SteadyState:
     state: Floats
     linear: Spectrum
 
+    @property
+    def coordinates(self) -> tuple[np.ndarray, Floats]:
+        """The variables that no total fixes, and how all follow them."""
+        if not self.field.level:
+            return np.arange(len(self.state)), np.eye(len(self.state))
+        kept, (tangents,) = self.field.level.tangents(self.state, self.field.values[None])
+        return kept, tangents
+
     def __str__(self) -> str:
         pairs = zip(self.field.model.variable_names, self.state, strict=True)
         return ", ".join(f"{name} = {value:.6g}" for name, value in pairs)
@@ -59,9 +67,9 @@ class Fluctuations:
         else:
             grid = listed("frequencies", frequencies if np.iterable(frequencies) else [frequencies])
         state = dict(zip(self.model.variable_names, steady.state.tolist(), strict=True))
-        return SpectralDensity(
-            self.model, grid, self._system(steady).density(grid), state, steady.field.params
-        )
+        tangents = steady.coordinates[1]
+        density = tangents @ self._system(steady).density(grid) @ tangents.T
+        return SpectralDensity(self.model, grid, density, state, steady.field.params, steady.field.totals)
 
     def _usual_frequencies(self, steady: _SteadyState) -> Floats:
         """With more of them across each peak, which may be narrow."""
@@ -99,7 +107,8 @@ class Fluctuations:
             warn(f"there is no {lacking} at {missing} of {len(grid)} values, whose variances are NaN")
         others = {name: value for name, value in base.items() if name != entry.name}
         by_name = dict(zip(self.model.variable_names, states.T, strict=True))
-        return Variances(self.model, entry.name, grid, covariance, by_name, others)
+        totals = Field(self.kernels, base).held([entry.name]).totals
+        return Variances(self.model, entry.name, grid, covariance, by_name, others, totals)
 
     def _params(self, place: Place, params: Values | None) -> dict[str, float]:
         own: dict[str, ArrayLike] = dict(place.params) if isinstance(place, Equilibrium) else {}
@@ -108,7 +117,7 @@ class Fluctuations:
     def _field(self, params: Mapping[str, float]) -> Field:
         field = Field(self.kernels, single_parameters(self.kernels, params))
         field.require_autonomous()
-        return field
+        return field.held() if field.may_conserve() else field
 
     def _state(self, place: Place) -> Floats:
         given = place.state if isinstance(place, Equilibrium) else place
@@ -173,7 +182,8 @@ class Fluctuations:
         return steady
 
     def _covariance(self, steady: _SteadyState) -> Floats:
-        return self._system(steady).covariance(steady.linear.eigenvalues, steady.field.units_at(steady.state))
+        (kept, tangents), units = steady.coordinates, steady.field.units_at(steady.state)
+        return tangents @ self._system(steady).covariance(steady.linear.eigenvalues, units[kept]) @ tangents.T
 
     def _system(self, steady: _SteadyState) -> LinearNoise:
         field, sources = steady.field, np.eye(len(self.model.noise))
@@ -191,4 +201,10 @@ class Fluctuations:
             raise InputError(
                 f"the noise has no finite strength at {steady}, so there is no linear theory: use ensemble"
             )
-        return LinearNoise.of(steady.linear.matrices, np.r_[0, field.lags], columns.T, self.model.discrete)
+        if field.level and (total := field.level.broken_by(columns.T, field.values)):
+            raise InputError(
+                f"the noise changes {total.sum}, which nothing restores, so there is no stationary "
+                "covariance: use ensemble"
+            )
+        driving = columns.T[steady.coordinates[0]]
+        return LinearNoise.of(steady.linear.matrices, np.r_[0, field.lags], driving, self.model.discrete)

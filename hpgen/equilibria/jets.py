@@ -1,6 +1,9 @@
 """Exact derivatives of a model along a direction, by arithmetic on Taylor series in Arb's complex balls."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import sympy as sp
 
 from hpgen.algebra.taylor import Series, Taylor, constant
 from hpgen.spec.record import TIME, Spec
@@ -13,6 +16,10 @@ class Jets:
             (delay.symbol, 1 + spec.lags.index(delay.lag), spec.state.index(delay.variable))
             for delay in spec.delays
         ]
+
+    def plus(self, terms: Sequence[sp.Expr]) -> "Jets":
+        """With one more term in each equation."""
+        return Jets(replace(self.spec, equations=tuple(map(sp.Add, self.spec.equations, terms))))
 
     def equations(
         self, slots: Sequence[Sequence[Series]], values: Sequence[Series], noise: Sequence[Series] = ()

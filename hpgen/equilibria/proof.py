@@ -52,7 +52,7 @@ class Proof:
         Without `smooth`, only the switches are searched.
         """
         self.spec, self.field, self.search = spec, field, search
-        self.subsystems = Subsystems(spec, field.params)
+        self.subsystems = Subsystems(spec, field.params, field.level.totals if field.level else ())
         self.states: list[np.ndarray] = []
         self.enclosures: list[dict[sp.Symbol, Ball]] = []
         self.sliding: dict[bytes, Spectrum] = {}
@@ -183,10 +183,9 @@ class Proof:
                 self.states.append(state)
                 self.enclosures.append(dict(zip(system.unknowns, point, strict=False)))
         if system.slide:
-            setting, absent = self.subsystems.setting, self._absent(present)
             with np.errstate(all="ignore"):
                 self.sliding[state.tobytes()] = sliding_spectrum(
-                    setting, system.slide, absent, values, self.field.lags
+                    self.subsystems, system.slide, self._absent(present), values, self.field.lags
                 )
 
     def _leave(self, present: np.ndarray, boxes: Boxes, reason: str) -> None:

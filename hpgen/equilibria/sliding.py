@@ -14,19 +14,20 @@ import sympy as sp
 from hpgen.algebra.balls import Ball
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.signs import POSITIVE
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue
 from hpgen.derive.sliding import Slide
 from hpgen.equilibria.stability import ROUNDING, SINGULAR, Spectrum, classified
+from hpgen.equilibria.subsystems import Subsystems
 from hpgen.runtime.arguments import Floats
 
 UNDETERMINED = replace(SINGULAR, switch="undetermined")
 
 
 def sliding_spectrum(
-    setting: Setting, slide: Slide, absent: frozenset[sp.Symbol], values: Callable[..., Ball], lags: Floats
+    systems: Subsystems, slide: Slide, absent: frozenset[sp.Symbol], values: Callable[..., Ball], lags: Floats
 ) -> Spectrum:
     """`values` gives the ball of an expression at the equilibrium, with its weights."""
+    setting, held = systems.setting, [*slide.surfaces, *(total.sum for total in systems.totals)]
     spec, restriction = setting.spec, setting.restriction(absent)
 
     def slopes(expressions: Sequence[sp.Expr], by: Sequence[sp.Symbol | None]) -> flint.arb_mat:
@@ -50,9 +51,9 @@ def sliding_spectrum(
     if slide.kinked or grazing or across.det().contains(0) or not (switch := _crossing(_floats(across))):
         return UNDETERMINED
     kind = {"attracting": "sink", "repelling": "source"}.get(switch, "saddle")
-    if len(slide.surfaces) == len(spec.state):
+    if len(held) == len(spec.state):
         return replace(SINGULAR, stable=kind == "sink", kind=kind, switch=switch)
-    free, tangents = _tangents(normals)
+    free, tangents = _tangents(slopes(held, spec.state))
     projection = free - free * jumps * across.solve(normals, nonstop=True)
     matrices = np.array([_floats(projection * matrix * tangents) for matrix in jacobians])
     terms = abs(_floats(projection)) @ abs(np.array(list(map(_floats, jacobians)))) @ abs(_floats(tangents))

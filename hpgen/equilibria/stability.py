@@ -24,7 +24,7 @@ class Spectrum:
     kind: str
     shape: str
     matrices: Floats
-    """The Jacobians by the present state and by the state each lag ago."""
+    """The Jacobians by the present state and by the state each lag ago, within any level that is held."""
     switch: str = ""
 
 
@@ -35,7 +35,15 @@ def spectrum(field: Field, state: Floats, exact: bool = False) -> Spectrum:
     """An `exact` state is right to its last digit, as one from Newton's method near a fold is not."""
     with np.errstate(all="ignore"):
         found = _linearisation(field, state, exact)
-    return SINGULAR if found is None else classified(*found, np.r_[0, field.lags], field.model.discrete)
+    return SINGULAR if found is None else judged(field, state, *found, np.r_[0, field.lags])
+
+
+def judged(field: Field, state: Floats, matrices: Floats, doubt: Floats, lags: Floats) -> Spectrum:
+    """Among the disturbances that keep the totals, if any are held."""
+    if field.level:
+        kept, (tangents,) = field.level.tangents(state, field.values[None])
+        matrices, doubt = matrices[:, kept] @ tangents, doubt[:, kept] @ abs(tangents)
+    return classified(matrices, doubt, lags, field.model.discrete)
 
 
 def classified(matrices: Floats, doubt: Floats, lags: Floats, discrete: bool) -> Spectrum:
@@ -138,9 +146,12 @@ def _linearisation(field: Field, state: Floats, exact: bool) -> tuple[Floats, Fl
 def _error_of_root(field: Field, state: Floats, matrices: Floats, sizes: Floats) -> float:
     """The relative change of the root under the rounding of equations whose terms have these sizes."""
     free = state != 0
-    slopes = (matrices.sum(axis=0) - field.model.discrete * np.eye(len(state)))[free][:, free]
+    slopes, sizes = matrices.sum(axis=0) - field.model.discrete * np.eye(len(state)), sizes.copy()
+    if field.level:
+        (_, (pivots,)), _, (rows,) = field.level.equations(state[None], field.values[None])
+        slopes[pivots], sizes[pivots] = rows, abs(rows) @ abs(state)
     try:
-        moves = abs(np.linalg.inv(slopes)) @ sizes[free] / abs(state[free])
+        moves = abs(np.linalg.inv(slopes[free][:, free])) @ sizes[free] / abs(state[free])
     except np.linalg.LinAlgError:
         return _ROUGHEST_ROOT
     return float(np.fmin(np.finfo(float).eps * moves.max(initial=0), _ROUGHEST_ROOT))

@@ -6,7 +6,7 @@ has further systems on its switches, whose last unknowns are the weights of a bl
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -29,6 +29,7 @@ from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, cases, resolved, where_defined
 from hpgen.derive.sliding import Slide, slides
 from hpgen.derive.tangents import slopes_on_face
+from hpgen.derive.totals import Conserved, dependent
 from hpgen.errors import InputError
 from hpgen.spec.record import TIME, Spec
 
@@ -45,7 +46,7 @@ class Subsystem:
     implied: tuple[sp.Expr, ...]
     """Other forms of the equations, which may rule out more of a box."""
     whole: tuple[sp.Expr, ...]
-    """The equations with all of their factors, whose rank shows a conserved quantity."""
+    """The equations with all of their factors, whose rank shows a continuum."""
     regions: tuple[Condition, ...]
     """Of the branches."""
     defined: tuple[Condition, ...]
@@ -64,8 +65,12 @@ class Subsystem:
 class Subsystems:
     """Refuses a model that holds t at these parameters."""
 
-    def __init__(self, spec: Spec, params: Mapping[str, float]) -> None:
-        self.spec = _at(spec, params)
+    def __init__(self, spec: Spec, params: Mapping[str, float], totals: Sequence[Conserved] = ()) -> None:
+        self.spec = at_parameters(spec, params)
+        self.totals = [
+            replace(total, weights=tuple(w.xreplace(self.spec.defaults) for w in total.weights))
+            for total in totals
+        ]
         self.setting = Setting(self.spec, self.spec.defaults)
         if any(TIME in symbols_of(equation) for equation in self.setting.still[0]):
             raise InputError(
@@ -79,8 +84,7 @@ class Subsystems:
             with limited(_WORK * len(spec.state), _SECONDS):
                 restriction = self.setting.restriction(absent)
                 sides = dict(zip(spec.state, map(restriction, self.setting.still[0]), strict=True))
-                owners = (*present, *(v for v in spec.state if v in absent))
-                residuals = [sides[v] - (v if spec.discrete and v in present else 0) for v in owners]
+                residuals = [sides[v] - (v if spec.discrete and v in present else 0) for v in spec.state]
                 return list(self._of_cases(residuals, present))
         except (OutOfWork, TooLarge):
             return None
@@ -123,7 +127,10 @@ class Subsystems:
     ) -> Iterator[Subsystem]:
         signs = self.setting.signs.given(facts_of(conditions))
         defined = tuple(dict.fromkeys(c for c in where_defined(smooth) if not c.verdict(signs)))
-        smooth = smooth + [item.expression for item in conditions if item.relation == "=="]
+        smooth, spare = self._independent(smooth, present)
+        smooth += [item.expression for item in conditions if item.relation == "=="]
+        if any(signs.is_nonzero(equation) for equation in spare):
+            return
         choices: list[list[sp.Expr]] = []
         # The equations of the absent variables come first, since one of them often ends the matter.
         for equation in reversed(smooth):
@@ -133,7 +140,7 @@ class Subsystems:
                 choices.insert(0, options)
         if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
             choices = [[sp.Mul(*options)] for options in choices]
-        implied = [self._per_capita(equation, present) for equation in smooth if equation != 0]
+        implied = [self._per_capita(equation, present) for equation in (*smooth, *spare) if equation != 0]
         opened = [form for item in implied for form in cancelled_forms(item, present)]
         implied += [self._per_capita(form, present) for form in opened]
         regions = tuple(item for item in conditions if item.relation != "==")
@@ -144,6 +151,23 @@ class Subsystems:
             yield Subsystem(
                 unknowns, equations, others, tuple(smooth), regions, defined, self.spec.defaults, slide
             )
+
+    def _independent(
+        self, residuals: list[sp.Expr], present: tuple[sp.Symbol, ...]
+    ) -> tuple[list[sp.Expr], list[sp.Expr]]:
+        """With each total's equation in the place of one that follows from the others; and those."""
+        state = self.spec.state
+        order = sorted(range(len(state)), key=lambda k: state[k] not in present)
+        if not self.totals:
+            return [residuals[k] for k in order], []
+        # An equation that is a plain product tells most, so the longest gives way.
+        worst = sorted(
+            order, key=lambda k: (state[k] not in present, -length(self._per_capita(residuals[k], present)))
+        )
+        spare = dependent(self.totals, worst)
+        zeros = {x: sp.S.Zero for x in state if x not in present}
+        levels = [(total.sum - total.start).xreplace(zeros) for total in self.totals]
+        return levels + [residuals[k] for k in order if k not in spare], [residuals[k] for k in spare]
 
     def _vanishing_factors(
         self, equation: sp.Expr, present: Sequence[sp.Symbol], signs: Signs
@@ -192,8 +216,8 @@ def _unwrapped(factor: sp.Expr) -> sp.Expr:
     return factor.base if factor.is_Pow and factor.exp.is_positive else factor
 
 
-def _at(spec: Spec, params: Mapping[str, float]) -> Spec:
-    """Each parameter is the decimal that it prints as.
+def at_parameters(spec: Spec, params: Mapping[str, float], swept: Collection[str] = ()) -> Spec:
+    """Each parameter is the decimal that it prints as, except those that are `swept`.
 
     One with many digits in an exponent stays a symbol, because sympy would look for exact roots.
     """
@@ -209,13 +233,24 @@ def _at(spec: Spec, params: Mapping[str, float]) -> Spec:
         if parameter.symbol in raised
         and max(abs(value.p), value.q) > (_WHOLE_EXPONENT if value.q == 1 else _SIMPLE_EXPONENT)
     )
+    kept = (*(p for p in kept if p.name not in swept), *(p for p in spec.parameters if p.name in swept))
+    values = {symbol: value for symbol, value in values.items() if symbol.name not in swept}
     numbers = {symbol: value for symbol, value in values.items() if all(symbol != p.symbol for p in kept)}
     equations = tuple(_substituted(equation, numbers, values) for equation in spec.skeleton)
     if any(equation.has(sp.zoo, sp.nan, sp.I, sp.oo, sp.AccumBounds) for equation in equations):
         raise InputError(
             f"{spec.name} is undefined at these parameters: check for a division by 0 or a root of a negative"
         )
-    return replace(spec, parameters=kept, definitions=(), noise=(), written=equations, equations=equations)
+    variables = tuple(replace(v, initial=_substituted(v.initial, numbers, values)) for v in spec.variables)
+    return replace(
+        spec,
+        variables=variables,
+        parameters=kept,
+        definitions=(),
+        noise=(),
+        written=equations,
+        equations=equations,
+    )
 
 
 def _substituted(

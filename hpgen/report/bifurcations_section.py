@@ -69,6 +69,8 @@ class _Section:
         total = len(result.points)
         count = {0: "is no bifurcation", 1: "is one bifurcation"}.get(total, f"are {total} bifurcations")
         document.paragraph("From ", number(low), " to ", number(high), f" there {count}.")
+        if result.totals:
+            document.say("Each total has its value in the initial state, wherever ", self.parameter, " lies.")
         for gap in result.gaps:
             document.say(f"However, {gap}.")
         points = list(result.points)
@@ -134,7 +136,7 @@ class _Section:
         source = [", by ", self.formulas[point.kind]] if point.criticality.endswith("critical") else []
         document.say(f"has a {kind} point", *source, ".")
         for criterion, reference in document.conditions.get(item.label, ()) if item else ():
-            if item and is_on_edge(item, criterion, point.params, point.state):
+            if item and is_on_edge(self.derivation, item, criterion, point.params, point.state):
                 document.say("There ", reference, " becomes an equality.")
                 break
         document.say(*self._outcome(point))

@@ -34,6 +34,8 @@ def _write_table(document: Document, derivation: Derivation, found: Equilibria) 
     spec = derivation._spec
     count = {0: "no isolated equilibrium", 1: "one equilibrium"}.get(len(found), f"{len(found)} equilibria")
     document.paragraph(f"A numerical search finds {count}.")
+    if found.totals:
+        document.say("It holds ", *listed([Code(str(total)) for total in found.totals]), ", as at the start.")
     if found.complete:
         document.say("Interval arithmetic proves that there are no others with ", *_bounds(found.box), ".")
     else:

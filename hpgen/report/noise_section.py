@@ -70,7 +70,11 @@ def write_fluctuations(
     ]
     document.say(f"The stationary {plural(variances, 'variance is', 'variances are')}")
     document.show(*variances)
-    if still := [Bare(variable.name) for variable in spec.variables if variable.name not in found.spectra]:
+    if still := [
+        Bare(variable.name)
+        for variable in spec.variables
+        if variable.name not in (*found.spectra, *item.eliminated)
+    ]:
         document.say("To first order, no noise reaches ", *listed(still), ".")
 
 

@@ -11,6 +11,7 @@ from hpgen.report.document import Code, Document, Part, Reference, Row, listed, 
 from hpgen.report.model_section import show_named
 from hpgen.report.noise_section import write_fluctuations
 from hpgen.report.normal_form_section import NAMES
+from hpgen.report.totals_section import write_eliminated
 from hpgen.typeset.arrangement import Bare
 
 
@@ -40,9 +41,12 @@ class _Stability:
         stems = self.derivation._notation.jacobians
         matrices = [equality(sp.Symbol(s), m) for s, m in zip(stems, item.lag_jacobians, strict=True)]
         entries = tuple(name for name in item.names if name.name.split("_")[0] in stems)
-        document.paragraph(f"The {plural(matrices, 'Jacobian there is', 'Jacobians there are')}")
+        write_eliminated(document, self.derivation, item)
+        (document.say if item.eliminated else document.paragraph)(
+            f"The {plural(matrices, 'Jacobian there is', 'Jacobians there are')}"
+        )
         self._show(matrices, entries)
-        if item.enlarged_jacobian is not None and len(item.enlarged_state) > len(self.spec.state):
+        if item.enlarged_jacobian is not None and len(item.enlarged_state) > item.lag_jacobians[0].rows:
             document.starred = False
             document.say(
                 "On the enlarged state ", sp.Tuple(*item.enlarged_state), ", the map has the Jacobian"
@@ -50,7 +54,7 @@ class _Stability:
             document.starred = True
             document.show(item.enlarged_jacobian)
         if len(item.blocks) > 1:
-            shape = "triangular" if len(item.blocks) == len(self.spec.state) else "block triangular"
+            shape = "triangular" if len(item.blocks) == item.lag_jacobians[0].rows else "block triangular"
             document.say(f"In a suitable order of the variables this is {shape}.")
         for block in item.blocks:
             self._block(block)

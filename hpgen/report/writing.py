@@ -12,6 +12,7 @@ from hpgen.report.equilibria_section import EquilibriaSection
 from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
 from hpgen.report.model_section import write_linearisation, write_model
 from hpgen.report.polish import Orientation, Repeats
+from hpgen.report.totals_section import write_totals
 from hpgen.typeset.arrangement import Arrangement
 from hpgen.typeset.symbols import Symbols
 
@@ -43,6 +44,7 @@ def _written(derivation: Derivation, form: Format, close: Callable[[Document], N
     document.orient = Orientation(spec.defaults, derivation)
     document.repeats = Repeats(derivation._notation.repeated)
     write_linearisation(document, derivation)
+    write_totals(document, derivation)
     EquilibriaSection(document, derivation).write()
     if close is not None:
         close(document)

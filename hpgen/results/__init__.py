@@ -6,7 +6,7 @@ from hpgen.results.bifurcations import Bifurcation, Bifurcations, Branch
 from hpgen.results.chart import Chart
 from hpgen.results.curves import BifurcationCurve, BifurcationCurves
 from hpgen.results.ensemble import Ensemble, Moments, Passage
-from hpgen.results.equilibria import Equilibria, Equilibrium, Region
+from hpgen.results.equilibria import Equilibria, Equilibrium, Region, Total
 from hpgen.results.fluctuations import SpectralDensity, Variances
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.results.orbit_diagram import OrbitDiagram
@@ -34,6 +34,7 @@ __all__ = [
     "Region",
     "Run",
     "SpectralDensity",
+    "Total",
     "Variances",
     "Verdict",
     "Verdicts",

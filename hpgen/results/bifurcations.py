@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hpgen.results.base import ByVariable, FilePath, Record, Result
+from hpgen.results.equilibria import Total, totals_json, totals_text
 from hpgen.results.tables import Table, stacked_table, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
@@ -227,7 +228,7 @@ class Bifurcations(Result):
         The equilibria or cycles that were followed, starting with those that have the fewest species present.
     points : tuple of Bifurcation
         The bifurcations, in the order of their values.
-    $other_params_field $gaps_field
+    $other_params_field $gaps_field $totals_field
 
     Examples
     --------
@@ -244,12 +245,20 @@ class Bifurcations(Result):
     points: tuple[Bifurcation, ...]
     params: dict[str, float]
     gaps: tuple[str, ...]
+    totals: tuple[Total, ...] = ()
 
     def __repr__(self) -> str:
         head = (
             f"Bifurcations of {self.model.name}, {self.parameter} from {self.range[0]:g} to {self.range[1]:g}"
         )
-        return "\n".join([head, *(f"  {item!r}" for item in (*self.points, *self.branches)), *self.gaps])
+        return "\n".join(
+            [
+                head,
+                *(f"  {item!r}" for item in (*self.points, *self.branches)),
+                *totals_text(self.totals),
+                *self.gaps,
+            ]
+        )
 
     def plot(
         self,
@@ -284,7 +293,9 @@ class Bifurcations(Result):
     def _json(self) -> dict[str, Any]:
         points = [{"state": point.state, "period": point.period} | asdict(point) for point in self.points]
         branches = [asdict(branch) | {"stable_ranges": branch.stable_ranges} for branch in self.branches]
-        settings = {key: getattr(self, key) for key in ("parameter", "range", "params", "gaps")}
+        settings = {
+            key: getattr(self, key) for key in ("parameter", "range", "params", "gaps")
+        } | totals_json(self.totals)
         return {"model": self.model.name, **settings, "points": points, "branches": branches}
 
     def _show(self, print_table: Callable[..., None]) -> None:

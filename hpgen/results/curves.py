@@ -8,6 +8,7 @@ import numpy as np
 
 from hpgen.results.base import ByVariable, FilePath, Listing, Record, Result
 from hpgen.results.bifurcations import presence
+from hpgen.results.equilibria import Total, totals_json, totals_text
 from hpgen.results.tables import Table, stacked_table, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
@@ -98,7 +99,7 @@ class BifurcationCurves(Result, Listing[BifurcationCurve]):
         The two parameters, each with its lowest and its highest value.
     curves : tuple of BifurcationCurve
         The curves, which you also get by indexing the result or looping over it.
-    $other_params_field $gaps_field
+    $other_params_field $gaps_field $totals_field
 
     Examples
     --------
@@ -113,6 +114,7 @@ class BifurcationCurves(Result, Listing[BifurcationCurve]):
     curves: tuple[BifurcationCurve, ...]
     params: dict[str, float]
     gaps: tuple[str, ...]
+    totals: tuple[Total, ...] = ()
 
     def __getitem__(self, index: Any) -> Any:
         return self.curves[index]
@@ -122,7 +124,7 @@ class BifurcationCurves(Result, Listing[BifurcationCurve]):
 
     def __repr__(self) -> str:
         head = f"Curves of bifurcations of {self.model.name} over {' and '.join(self.ranges)}"
-        return "\n".join([head, *(f"  {curve!r}" for curve in self), *self.gaps])
+        return "\n".join([head, *(f"  {curve!r}" for curve in self), *totals_text(self.totals), *self.gaps])
 
     def plot(self, path: FilePath | None = None, *, over: "Chart | None" = None) -> "Figure":
         """Draw the curves in the plane of the two parameters, solid where they border on stability.
@@ -146,7 +148,9 @@ class BifurcationCurves(Result, Listing[BifurcationCurve]):
         return self._drawn("curves", over, path)
 
     def _json(self) -> dict[str, Any]:
-        settings = {key: getattr(self, key) for key in ("ranges", "params", "gaps")}
+        settings = {key: getattr(self, key) for key in ("ranges", "params", "gaps")} | totals_json(
+            self.totals
+        )
         return {"model": self.model.name, **settings, "curves": list(map(asdict, self))}
 
     def _show(self, print_table: Callable[..., None]) -> None:

@@ -105,6 +105,46 @@ class Region(Record):
         return f"{box_text(self.box)}: {self.reason}"
 
 
+@with_shared_help
+@dataclass(frozen=True)
+class Total(Record):
+    """A sum of variables that the model conserves, and the value at which it was held.
+
+    Attributes
+    ----------
+    sum : str
+        The sum, with its weights.
+    value : float or str
+        Its value at the initial state. It is a formula if it depends on a parameter that was varied.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> model = hpgen.load({
+    ...     "time": "continuous", "variables": {"S": 99, "I": 1},
+    ...     "equations": {"S": "I - S*I/40", "I": "S*I/40 - I"},
+    ... })
+    >>> model.equilibria().totals
+    (Total(sum='S + I', value=100.0),)
+    """
+
+    sum: str
+    value: float | str
+
+    def __str__(self) -> str:
+        return f"{self.sum} = {self.value if isinstance(self.value, str) else format(self.value, '.10g')}"
+
+
+def totals_text(totals: Sequence[Total]) -> list[str]:
+    """One sentence, or none."""
+    held = " and ".join(map(str, totals))
+    return [f"Held as at the initial state: {held}. Stability is judged at that level."] * bool(totals)
+
+
+def totals_json(totals: Sequence[Total]) -> dict[str, Any]:
+    return {"totals": list(map(asdict, totals))} if totals else {}
+
+
 def box_text(box: Bounds) -> str:
     def side(name: str, low: str, high: str) -> str:
         return f"{name} = {low}" if low == high else f"{name} in [{low}, {high}]"
@@ -134,6 +174,7 @@ class Equilibria(Result, Listing[Equilibrium]):
         The lowest and the highest value of each variable between which they were sought.
     undecided : tuple of Region
         The parts of the box that may hold others. It is empty if the list is `complete`.
+    $totals_field
 
     Examples
     --------
@@ -150,10 +191,11 @@ class Equilibria(Result, Listing[Equilibrium]):
     found: tuple[Equilibrium, ...]
     box: Bounds
     undecided: tuple[Region, ...]
+    totals: tuple[Total, ...] = ()
 
     @property
     def complete(self) -> bool:
-        """Whether interval arithmetic has proved that `box` holds no other equilibria."""
+        """Whether interval arithmetic has proved that `box` holds no other equilibria with these `totals`."""
         return not self.undecided
 
     @overload
@@ -167,9 +209,11 @@ class Equilibria(Result, Listing[Equilibrium]):
         return len(self.found)
 
     def _remarks(self) -> str:
+        lines = totals_text(self.totals)
         if self.complete:
-            return f"Proved: there are no others with {box_text(self.box)}."
-        return "\n".join(["There may be others with", *(f"  {region}" for region in self.undecided)])
+            others = "others" + " at that level" * bool(self.totals)
+            return "\n".join([*lines, f"Proved: there are no {others} with {box_text(self.box)}."])
+        return "\n".join([*lines, "There may be others with", *(f"  {region}" for region in self.undecided)])
 
     def __repr__(self) -> str:
         lines = [f"{len(self)} equilibri{'um' if len(self) == 1 else 'a'} of {self.model.name}"]
@@ -196,7 +240,11 @@ class Equilibria(Result, Listing[Equilibrium]):
     def _json(self) -> dict[str, Any]:
         points = [{key: value for key, value in asdict(item).items() if key != "params"} for item in self]
         proof = {"complete": self.complete, "box": self.box, "undecided": list(map(asdict, self.undecided))}
-        return {"model": self.model.name, "params": self.params, "equilibria": points} | proof
+        return (
+            {"model": self.model.name, "params": self.params, "equilibria": points}
+            | proof
+            | totals_json(self.totals)
+        )
 
     def _show(self, print_table: Callable[..., None]) -> None:
         rows = [[*item.state.values(), item.description, eigenvalue_text(item.eigenvalues)] for item in self]

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from hpgen.results.base import ByVariable, FilePath, Result
+from hpgen.results.equilibria import Total
 from hpgen.results.tables import Column, Table, unused
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.description import Description
@@ -49,7 +50,7 @@ class SpectralDensity(Result, ByVariable):
         The spectra on the diagonal and the cross-spectra off it, shaped (frequencies, variables, variables).
     state : dict
         The equilibrium about which the variables fluctuate, by name.
-    $params_field
+    $params_field $totals_field
 
     Examples
     --------
@@ -67,6 +68,7 @@ class SpectralDensity(Result, ByVariable):
     matrix: np.ndarray
     state: dict[str, float]
     params: dict[str, float]
+    totals: tuple[Total, ...] = ()
 
     def _by_variable(self) -> dict[str, Floats]:
         return _diagonal(self.model, self.matrix)
@@ -121,7 +123,7 @@ class Variances(Result, ByVariable):
         The covariance matrix at each value, shaped (values, variables, variables).
     states : dict of ndarray
         The equilibrium at each value, by variable. It is NaN where none was found.
-    $other_params_field
+    $other_params_field $totals_field
 
     Examples
     --------
@@ -137,6 +139,7 @@ class Variances(Result, ByVariable):
     covariance: Floats
     states: dict[str, Floats]
     params: dict[str, float]
+    totals: tuple[Total, ...] = ()
 
     def _by_variable(self) -> dict[str, Floats]:
         return _diagonal(self.model, self.covariance)

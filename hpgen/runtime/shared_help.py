@@ -159,6 +159,10 @@ status : numpy.recarray
     "events_field": """
 events : ndarray
     The raw form of `status`, which is easier to read.""",
+    "totals_field": """
+totals : tuple of Total
+    The sums of variables that the model conserves. Each was held at its value in the initial state, and
+    disturbances that would change it were left out. It is empty for most models.""",
     "gaps_field": """
 gaps : tuple of str
     A sentence on each thing that the search met and could not follow, such as a line of equilibria.""",
