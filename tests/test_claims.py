@@ -271,7 +271,7 @@ def test_an_unmet_hypothesis_is_said_to_be_so():
     found = verdict(RICKER, "orbits lose x if r > 1e6")
     assert (found.verdict, found.met) == ("not refuted", 0)
     assert "met in none of 1,000 trials" in found.reason
-    assert "may be empty" in verdict(RICKER, "K is unstable if r < 1 and r > 2").reason
+    assert verdict(RICKER, "K is unstable if r < 1 and r > 2").verdict == "empty"
 
 
 def test_a_point_with_no_jacobian_is_not_called_stable_or_unstable():

@@ -1,7 +1,7 @@
 """Claims about what happens along one parameter. Of the others, only those that they name vary."""
 
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import chain
 
 import flint
@@ -9,11 +9,13 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.balls import PRECISION
+from hpgen.claims.cases import specialised
 from hpgen.claims.confirmation import ExactModel, Valuation
 from hpgen.claims.context import Context
 from hpgen.claims.findings import Finding, figure, where
-from hpgen.claims.implications import Implication, faces
-from hpgen.claims.places import Place, Untestable
+from hpgen.claims.implications import NEVER, Implication, are_all, faces
+from hpgen.claims.places import Place, Untestable, formula_of
+from hpgen.claims.proofs import is_proved
 from hpgen.claims.runner import Runner
 from hpgen.claims.search import Search
 from hpgen.claims.space import Space
@@ -22,6 +24,7 @@ from hpgen.continuation.branches import bifurcations
 from hpgen.errors import InputError, StatusWarning
 from hpgen.results.bifurcations import Bifurcation
 from hpgen.results.verdicts import REFUTED
+from hpgen.runtime.arguments import Floats
 from hpgen.spec.claims import ALWAYS, Claim, Compare, both, mapped, symbols_in
 
 Exact = dict[sp.Symbol, sp.Expr]
@@ -46,8 +49,9 @@ class AlongParameter:
     def __init__(self, context: Context, claim: Claim) -> None:
         self.context, self.spec, self.claim, self.statement = context, context.spec, claim, claim.statement
         self.parameter, self.finding = sp.Symbol(self.statement.parameter), Finding(claim)
-        self.place = Place(context.setting, next(iter(self.statement.subjects), None))
         self.assumed = both(claim.given, claim.condition)
+        self.setting = specialised(context.setting, self.assumed, claim)
+        self.place = Place(self.setting, next(iter(self.statement.subjects), None))
 
     def check(self) -> Finding:
         kind = self.statement.kind
@@ -61,15 +65,21 @@ class AlongParameter:
             if self.finding.verdict == REFUTED or self.finding.suspect:
                 self.finding.params = self.finding.params or self.context.params(exact)
                 break
+        denial = Implication(Place(self.setting, None), self.assumed, NEVER, premise=self.assumed)
+        if not self.finding.met and is_proved(self.context, denial):
+            self.finding.set_empty()
         return self.finding
 
     def _settings(self) -> Iterator[Exact]:
         """Values of the other parameters that meet the hypothesis, the defaults first."""
         others = both(*(part for part in self.assumed.parts if self.parameter not in symbols_in(part)))
-        item = Implication(Place(self.context.setting, None), others, ALWAYS)
+        item = Implication(Place(self.setting, None), others, ALWAYS)
         ends = self.statement.values if len(self.statement.values) == 2 else ()
-        named = symbols_in(self.assumed).union(*(value.free_symbols for value in ends))
-        search = Search(Trials(self.context, item, Space(self.spec, item, named - {self.parameter})), _DRAWS)
+        # What the spec assumes narrows the claim, and must not set its parameters free.
+        general = list(map(formula_of, self.spec.assumed))
+        own = both(*(part for part in self.assumed.parts if part not in general))
+        named = symbols_in(own).union(*(value.free_symbols for value in ends))
+        search = Search(Trials(self.context, item, Space(item, named - {self.parameter})), _DRAWS)
         search.opening()
         rows = search.rows[search.met]
         chosen = dict.fromkeys(
@@ -114,7 +124,7 @@ class AlongParameter:
         place, kind, value = self.place, self.statement.kind, self.place.at(self.statement.values[0])
         hypothesis = both(mapped(self.assumed, place.at), place.inside)
         item = Implication(place, hypothesis, Compare(value, "==", value))
-        space = Space(self.spec, item, {self.parameter})
+        space = Space(item, {self.parameter})
         space.solved = {symbol: exact[symbol] for symbol in space.solved}
         if space.drawn != [self.parameter]:
             raise Untestable(f"the claim does not leave {self.parameter} alone free")
@@ -211,21 +221,13 @@ class AlongParameter:
             self.finding.correction = [
                 f"There is a {_named(nearest.kind)} point at {name} = {figure(nearest.value, 7)}."
             ]
-        sides = (
-            self._unstable_counts(exact | {self.parameter: sp.Rational(figure(end, 10))})
-            for end in (low, high)
-        )
         if cyclic:
             self.finding.suspect = (
                 f"{self._where(exact)}, continuation finds no {_named(kind)} point {stretch}, at an "
                 f"equilibrium or on a stable cycle of period up to {_LONGEST_CYCLE}. "
                 "If an equilibrium is meant, name it."
             )
-        elif (
-            (self.statement.sharp or high - low <= _NARROW * size)
-            and (unstable := next(sides)) is not None
-            and unstable == next(sides)
-        ):
+        elif (self.statement.sharp or high - low <= _NARROW * size) and self._is_alike(exact, low, high):
             lead = "there is no" if self.place.subject else "no equilibrium has a"
             lesson = f"{lead} {_named(kind)} point {stretch}: no eigenvalue crosses in that way"
             self.finding.verdict, self.finding.reason = REFUTED, f"{self._where(exact)}, {lesson}."
@@ -236,23 +238,56 @@ class AlongParameter:
             )
         return True
 
-    def _unstable_counts(
-        self, exact: Mapping[sp.Symbol, sp.Expr]
-    ) -> list[tuple[tuple[bool, ...], int]] | None:
-        """Each equilibrium's count of unstable eigenvalues of the claimed sort; None if not certain."""
-        exact_model, kind, counts = ExactModel(self.context, exact), self.statement.kind, []
-        with flint.ctx.workprec(PRECISION):
-            for place in [self.place] if self.place.subject else faces(self.context.setting):
-                points, edge = exact_model.equilibria(place) if place.implicit else ([Valuation(exact)], 1.0)
-                if not edge or place.may_slide:
+    def _is_alike(self, exact: Exact, low: float, high: float) -> bool:
+        """Whether the same equilibria exist at both ends, too far apart to have met, with no crossing."""
+        models = [
+            ExactModel(self.context, exact | {self.parameter: sp.Rational(figure(end, 10))})
+            for end in (low, high)
+        ]
+        if any(self.spec.broken(model.params) for model in models):
+            return False
+        places = [self.place] if self.place.subject else list(faces(self.setting))
+        if not (self.place.subject or are_all(self.setting, places)):
+            return False
+        for place in places:
+            with flint.ctx.workprec(PRECISION):
+                before, after = (self._equilibria(model, place) for model in models)
+            # A claim says nothing where its subject does not exist.
+            if (
+                before is None
+                or after is None
+                or len(before) != len(after)
+                or (self.place.subject and not before)
+            ):
+                return False
+            for k, (state, unstable) in enumerate(before):
+                distances = [np.linalg.norm(state - other) for other, _ in after]
+                nearest = int(np.argmin(distances))
+                gaps = (np.linalg.norm(state - other) for j, (other, _) in enumerate(before) if j != k)
+                if unstable != after[nearest][1] or 2 * distances[nearest] >= min(gaps, default=np.inf):
+                    return False
+        return True
+
+    def _equilibria(self, model: ExactModel, place: Place) -> list[tuple[Floats, tuple[int, int]]] | None:
+        """All of them, with counts of unstable eigenvalues that a crossing would change; None if unsure."""
+        points, edge = model.equilibria(place) if place.implicit else ([Valuation(model.exact)], 1.0)
+        if not edge or place.may_slide or (place.implicit and not model.has_none_beyond(place, edge)):
+            return None
+        found = []
+        for valuation in points:
+            if self.place.subject and not (meant := valuation.holds(place.inside)):
+                if meant is None:
                     return None
-                for valuation in points:
-                    roots = np.array(list(map(complex, exact_model.eigenvalues(place, valuation))))
-                    if not len(roots) and _is_smooth(place):
-                        return None
-                    outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
-                    paired = abs(outside.imag) > 1e-12 * abs(outside)
-                    sorts = {"flip": ~paired & (outside.real < 0), "hopf": paired, "neimark-sacker": paired}
-                    count = int(sorts.get(kind, ~paired & (outside.real > 0)).sum())
-                    counts += [(place.face, count)] * bool(count or kind not in sorts)
-        return sorted(counts)
+                continue
+            roots = np.array(list(map(complex, model.eigenvalues(place, valuation)[0])))
+            if not len(roots) and _is_smooth(place):
+                return None
+            outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
+            paired, kind = abs(outside.imag) > 1e-12 * abs(outside), self.statement.kind
+            if kind in ("hopf", "neimark-sacker"):
+                # A pair may have crossed and then turned real.
+                counts = int(paired.sum()), len(outside) // 2
+            else:
+                counts = int((~paired & ((outside.real < 0) == (kind == "flip"))).sum()), 0
+            found.append((model.state(place, valuation), counts))
+        return found

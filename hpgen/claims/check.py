@@ -1,6 +1,6 @@
 """`check`: each claim is tried briefly, then proved if algebra can, and otherwise searched in full."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,14 +9,22 @@ import sympy as sp
 
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.claims.along import AlongParameter
-from hpgen.claims.confirmation import confirmed
+from hpgen.claims.cases import implications
+from hpgen.claims.confirmation import Counterexample, confirmed
 from hpgen.claims.context import Context
 from hpgen.claims.corrections import correction
-from hpgen.claims.findings import Finding, describe_counterexample, point, where
-from hpgen.claims.implications import Implication, implications
+from hpgen.claims.findings import (
+    Finding,
+    describe_assumptions,
+    describe_counterexample,
+    describe_provisos,
+    point,
+    where,
+)
+from hpgen.claims.implications import Implication
 from hpgen.claims.margins import TIE
-from hpgen.claims.places import Untestable
-from hpgen.claims.proofs import is_proved
+from hpgen.claims.places import Untestable, formula_of
+from hpgen.claims.proofs import is_proved, is_within_domains, open_provisos
 from hpgen.claims.search import Search, plainest
 from hpgen.claims.space import Space, rounded
 from hpgen.claims.trials import Trials
@@ -35,8 +43,9 @@ from hpgen.typeset.symbols import Symbols
 
 _MOST_RERUN = 128
 TRIALS, _MOST_TRIALS = 1000, 10**6
-_WORK, _SECONDS = 400_000, 30.0
+_WORK = 400_000
 _CONFIRMATIONS, _RECHECKED, _SLOW_SHARE = 6, 32, 5
+_WITNESSES = 3
 _SEEMING = {
     "bounded": "grow without bound",
     "persist": "lose a species",
@@ -78,10 +87,15 @@ def findings(
     context: Context, trials: int = TRIALS, fixed: Mapping[str, float] | None = None
 ) -> list[Finding]:
     held = [Compare(sp.Symbol(name), "==", sp.Rational(repr(value))) for name, value in (fixed or {}).items()]
+    assumed, assuming = (
+        list(map(formula_of, context.spec.assumed)),
+        describe_assumptions(context.spec, fixed or {}),
+    )
     found: list[Finding] = []
     with reporter(context.resources.progress) as report:
         for claim in context.spec.claims:
-            found.append(_finding(context, replace(claim, given=both(*held, claim.given)), trials))
+            whole = replace(claim, given=both(*held, claim.given, *assumed))
+            found.append(replace(_finding(context, whole, trials), assuming=assuming))
             report(len(found) / len(context.spec.claims))
     return found
 
@@ -111,13 +125,19 @@ def _numerical(value: sp.Expr) -> set[sp.Symbol]:
 class _ClaimCheck:
     def __init__(self, context: Context, claim: Claim, trials: int) -> None:
         self.context, self.spec, self.claim, self.found = context, context.spec, claim, Finding(claim)
-        with limited(_WORK, _SECONDS):
+        with limited(_WORK):
             items = [
                 item
                 for item in implications(context.setting, claim)
-                if not (item.aside and context.model.forced)
+                if not (item.role == "consequence" and item.place.subject and context.model.forced)
             ]
-        self.searches = [Trials(context, item, Space(self.spec, item)) for item in items]
+        self.searches: list[Trials] = []
+        self.obstacle: Untestable | None = None
+        for item in items:
+            try:
+                self.searches.append(Trials(context, item, Space(item)))
+            except Untestable as obstacle:
+                self.obstacle = obstacle
         self.count, self.confirmations = trials, 0
 
     def _share(self, trials: Trials) -> int:
@@ -132,20 +152,12 @@ class _ClaimCheck:
 
     def finding(self) -> Finding:
         searches = [Search(trials, self._share(trials)) for trials in self.searches]
-        main = [search for search in searches if not search.trials.item.aside]
-        if not any(self._refuted(search, search.opening()) for search in searches):
-            proved = [s for s in main if is_proved(self.context, s.trials.item, s.space.outside)]
-            for search in (s for s in searches if s not in proved or not s.met.any()):
-                self.confirmations = 0
-                if any(self._refuted(search, rows) for rows in search.rest()):
-                    break
-            else:
-                if len(proved) == len(main):
-                    self.found.verdict, self.found.suspect = PROVED, ""
-                elif proved and self.claim.link == "exactly when":
-                    self.found.reason = f'The "{"if" if main[0] in proved else "only if"}" is proved.'
-                for search in (search for search in main if search.trials.item.orbits):
-                    self._recheck(search)
+        main = [search for search in searches if not search.item.aside]
+        first = (search for search in searches if search.item.role != "threshold")
+        if not any(self._refuted(search, search.opening()) for search in first):
+            if self.obstacle:
+                raise self.obstacle
+            self._decide(searches)
         if self.claim.statement.kind in ("rises", "falls") and self.found.verdict == NOT_REFUTED:
             violations = abs(main[0].violation[main[0].met])
             self.found.suspect += "It seems not to change at all." * bool(
@@ -153,10 +165,67 @@ class _ClaimCheck:
             )
         self.found.trials = sum(len(search.rows) for search in main)
         self.found.met = sum(int(search.met.sum()) for search in main)
+        unproved = main if self.found.verdict == NOT_REFUTED else []
+        if doubts := [part for search in unproved for part in open_provisos(self.context, search.item)]:
+            self.found.reason += f" {describe_provisos(doubts)}"
+        elif self.found.verdict != REFUTED:
+            self._examine_hypothesis([search for search in searches if search.item.needed])
         if self.claim.link == "exactly when" and self.found.verdict != REFUTED and self.found.met:
-            for search, word in zip(main, ("if", "only if"), strict=True):
-                self.found.reason += f' No trial met the hypothesis of the "{word}".' * (not search.met.any())
+            for search in (search for search in main if not search.met.any()):
+                self.found.reason += f' No trial met the hypothesis of the "{search.item.direction}".'
         return self.found
+
+    def _decide(self, searches: list[Search]) -> None:
+        needed = [search for search in searches if search.item.needed]
+        proved = [search for search in needed if is_proved(self.context, search.item)]
+        unproved = {search.item.direction for search in needed if search not in proved}
+        for search in searches:
+            settled = search.item.role == "threshold" and search.item.direction not in unproved
+            if not (settled or (search in proved and (search.item.aside or search.met.any()))):
+                self.confirmations = 0
+                if any(self._refuted(search, rows) for rows in search.rest()):
+                    return
+        if not unproved:
+            self.found.verdict, self.found.suspect = PROVED, ""
+            self.found.params = {}
+        elif done := {search.item.direction for search in needed} - unproved:
+            self.found.reason = f'The "{done.pop()}" is proved.'
+        for search in (search for search in needed if search.item.orbits):
+            self._recheck(search)
+
+    def _examine_hypothesis(self, searches: list[Search]) -> None:
+        """A trial may only seem to meet it, so it counts as possible once a point is confirmed."""
+        found, denials = self.found, [search.item.denial() for search in searches]
+        for search, denial in zip(searches, denials, strict=True):
+            rows = search.rows[search.inside | search.met]
+            if self._witness(Trials(self.context, denial, search.space), rows[:_WITNESSES]):
+                return
+        if all(is_proved(self.context, denial) for denial in denials):
+            found.set_empty()
+        elif found.verdict == PROVED or not found.met:
+            found.reason = f"{found.reason} {self._beyond_the_ranges(denials)}".strip()
+
+    def _beyond_the_ranges(self, denials: list[Implication]) -> str:
+        for denial in denials:
+            trials = Trials(self.context, denial, Space(denial, wide=True))
+            rows = Search(trials, TRIALS // (_SLOW_SHARE if trials.slow else 1)).opening()[:_WITNESSES]
+            if example := self._witness(trials, (plainest(trials, row) for row in rows)):
+                lead = where(self.spec, example.params)
+                return f"The hypothesis can hold outside the trials. {lead}, it does."
+        return "No trial is sure to have met the hypothesis, so the claim may be empty."
+
+    def _witness(self, trials: Trials, rows: Iterable[Floats]) -> Counterexample | None:
+        for row in rows:
+            if (outcome := trials(row[None])).violation[0] > 0:
+                example = self._example(trials, row, outcome.states[0])
+                if isinstance(example, Counterexample):
+                    return example
+        return None
+
+    def _example(self, trials: Trials, row: Floats, near: Floats) -> Counterexample | bool:
+        return confirmed(
+            self.context, trials.item.assuming(trials.space.within), trials.space.exact(row), near
+        )
 
     def _refuted(self, search: Search, rows: Floats) -> bool:
         trials, item = search.trials, search.trials.item
@@ -168,19 +237,18 @@ class _ClaimCheck:
             self.confirmations += 1
             for candidate in {r.tobytes(): r for r in (plainest(trials, row), row)}.values():
                 outcome = trials(candidate[None], True)
-                clear = outcome.violation[0] > trials.clear_violation
-                if outcome.violation[0] > 0 and self._confirmed(
-                    item, trials.space, candidate, outcome.states[0], clear
-                ):
+                # Exactly on a threshold, rounding alone makes many a claim seem false.
+                clear = outcome.violation[0] > trials.clear_violation and item.role != "threshold"
+                if outcome.violation[0] > 0 and self._confirmed(trials, candidate, outcome.states[0], clear):
                     return True
         return False
 
-    def _confirmed(self, item: Implication, space: Space, row: Floats, near: Floats, clear: bool) -> bool:
-        exact, found, names = space.exact(row), self.found, self.context.model.variable_names
-        example = confirmed(self.context, item, exact, near)
+    def _confirmed(self, trials: Trials, row: Floats, near: Floats, clear: bool) -> bool:
+        item, found, names = trials.item, self.found, self.context.model.variable_names
+        example = self._example(trials, row, near)
         if isinstance(example, bool):
             if example and clear and not found.suspect:
-                found.params = self.context.params(exact)
+                found.params = self.context.params(trials.space.exact(row))
                 found.suspect = f"{where(self.spec, found.params)}, it seems false, but high precision "
                 found.suspect += "cannot confirm that."
             return False
@@ -190,7 +258,8 @@ class _ClaimCheck:
             found.state = {
                 name: value for name, value in zip(names, state.tolist(), strict=True) if np.isfinite(value)
             }
-        found.correction = [] if space.outside else correction(self.context, self.claim, item, example)
+        if is_within_domains(self.context, item.place):
+            found.correction = correction(self.context, self.claim, item, example)
         return True
 
     def _recheck(self, search: Search) -> None:

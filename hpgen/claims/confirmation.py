@@ -1,7 +1,9 @@
 """Confirms a counterexample in ball arithmetic, at exact parameters and with equilibria enclosed."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -15,13 +17,18 @@ from hpgen.algebra.branches import Branching
 from hpgen.algebra.functions import PRECISE
 from hpgen.algebra.polynomials import is_zero
 from hpgen.claims.context import Context
-from hpgen.claims.implications import COUNT, Implication
-from hpgen.claims.places import Place, Untestable
+from hpgen.claims.implications import COUNT, NEVER, Implication
+from hpgen.claims.logic import negated
+from hpgen.claims.places import ZERO, Place, Untestable
+from hpgen.claims.proofs import criteria, is_proved
+from hpgen.claims.values import is_substitutable, with_values
 from hpgen.equilibria.fields import Field
 from hpgen.equilibria.finding import without_far_doubts
 from hpgen.equilibria.proof import Proof
+from hpgen.errors import InputError
 from hpgen.runtime.arguments import Floats
-from hpgen.spec.claims import DOMINANT, Compare, Formula, variance
+from hpgen.spec.claims import ALWAYS, DOMINANT, Compare, Formula, Junction, both, variance
+from hpgen.spec.record import Spec
 
 _NEAR = 1e-5
 
@@ -38,7 +45,9 @@ class Valuation(Balls):
             return self(self.exact[expression])
         if isinstance(expression, Branching):
             left, right, chosen, other = expression.parts(*expression.args)
-            if (gap := self(left - right)).contains(0):
+            if not (gap := self(left - right)).is_finite():
+                return gap
+            if gap.contains(0):
                 return self(chosen).union(self(other))
             return self(chosen if gap < 0 and expression.relation != "==" else other)
         return super()._evaluate(expression)
@@ -65,8 +74,6 @@ class Counterexample:
     params: dict[str, float]
     states: list[Floats]
     """The point that is spoken of, or all that were counted."""
-    edge: float = 0.0
-    """Below it, there are proved to be no more."""
 
 
 def _number(ball: Ball) -> Any:
@@ -81,32 +88,71 @@ class ExactModel:
         self.params = context.params(exact)
 
     @cached_property
-    def _widening(self) -> float:
-        """The proof takes decimals, so an enclosure is widened if a parameter is none."""
-        return 1e-9 * any(self.exact[sp.Symbol(k)] != sp.Rational(repr(v)) for k, v in self.params.items())
+    def _with_fractions(self) -> Spec:
+        """The interval proof takes decimals, so each parameter that is none goes into the equations."""
+        odd = {
+            p: self.exact[p]
+            for p in self.spec.defaults
+            if self.exact[p] != sp.Rational(repr(self.params[p.name]))
+        }
+        if not all(is_substitutable(self.spec, *pair) for pair in odd.items()):
+            raise Untestable("an exponent has too many digits")
+        return with_values(self.context.setting, odd) if odd else self.spec
 
     def equilibria(self, place: Place, near: Floats | None = None) -> tuple[list[Valuation], float]:
-        """The equilibria of a face, and a size below which there are no others; 0 if that is not proved."""
+        """Equilibria of a face that are sure to exist, and a size below which there are no others, or 0."""
         search = self.context.search_box(self.params)
         if near is not None:
             reach = _NEAR * np.maximum(abs(near), search.real * search.floor * 1e6)
             search = replace(search, corners=np.array([near - reach, near + reach]))
-        proof = Proof(self.spec, Field(self.context.kernels, self.params), search, np.array([place.face]))
+        try:
+            field = Field(self.context.kernels, self.params)
+            proof = Proof(self._with_fractions, field, search, np.array([place.face]))
+        except (InputError, Untestable):
+            return [], 0.0
         corners, undecided = without_far_doubts(search, proof.states, proof.undecided)
         found = []
-        for enclosure in proof.enclosures:
-            valuation = Valuation(
-                {**self.exact, **{x: sp.S.Zero for x in self.spec.state if x not in enclosure}}
-            )
-            valuation.known |= {x: ball * flint.arb(1, self._widening) for x, ball in enclosure.items()}
-            found.append(valuation)
+        for state, enclosure in zip(proof.states, proof.enclosures, strict=True):
+            valuation = Valuation({**self.exact, **{x: ZERO for x in self.spec.state if x not in enclosure}})
+            valuation.known |= enclosure
+            # What looks like a double root may be none.
+            doubtful = any(((low <= state) & (state <= high)).all() for (low, high), _ in undecided)
+            found += self.in_fractions(place, state, enclosure) or [valuation] * (not doubtful)
         return found, 0.0 if undecided else float(corners[1].min())
 
-    def round_equilibria(self, place: Place, near: Floats) -> list[Valuation]:
-        """A point of a line of equilibria has no enclosure, but may be one in round numbers."""
-        state = {x: sp.Rational(f"{value:.1e}") for x, value in zip(self.spec.state, near, strict=True)}
-        valuation = Valuation({**self.exact, **state})
-        return [valuation] if valuation.holds(place.is_equilibrium) else []
+    def in_fractions(
+        self, place: Place, near: Floats, enclosure: Mapping[sp.Symbol, Ball]
+    ) -> list[Valuation]:
+        """An exact equilibrium within the enclosure. A point of a line of them has none, and is rounded."""
+        spellings = [f"{value:.12e}" if enclosure else f"{value:.1e}" for value in near]
+        for values in (
+            map(Fraction, spellings),
+            (Fraction(value).limit_denominator(10**4) for value in near),
+        ):
+            state = dict(zip(self.spec.state, map(sp.Rational, values), strict=True))
+            valuation = Valuation({**self.exact, **state})
+            within = all(ball.overlaps(valuation(x)) for x, ball in enclosure.items())
+            with suppress(Untestable):
+                if (
+                    within
+                    and valuation.holds(both(place.in_domain, place.is_equilibrium))
+                    and valuation.holds(place.provisos)
+                ):
+                    return [valuation]
+        return []
+
+    def has_none_beyond(self, place: Place, edge: float, wanted: Formula = ALWAYS) -> bool:
+        """Whether algebra rules out an equilibrium where no search can go. An edge of 0 means anywhere."""
+        size = sp.Rational(edge)
+        far = [Compare(size, "<", x) for x in place.coordinates if x != 0]
+        far += [Compare(x, "<", -size) for x in self.spec.state if self.spec.domains[x] == "real"]
+        values = {
+            p: self.exact[p] for p in self.spec.defaults if is_substitutable(self.spec, p, self.exact[p])
+        }
+        others = [(p, self.exact[p]) for p in self.spec.defaults if p not in values]
+        bounds = both(*(Compare(a, "<=", b) for pair in others for a, b in (pair, pair[::-1])))
+        hypothesis = both(bounds, wanted, Junction(False, tuple(far)) if edge else ALWAYS)
+        return is_proved(self.context, Implication(place, hypothesis, NEVER, premise=bounds), values)
 
     def state(self, place: Place, valuation: Valuation) -> Floats:
         balls = map(valuation, place.coordinates)
@@ -114,20 +160,25 @@ class ExactModel:
             [0.0 if ball.is_finite() and ball.contains(0) else float(ball.mid()) for ball in balls]
         )
 
-    def eigenvalues(self, place: Place, valuation: Valuation) -> list[complex]:
-        """In high precision; empty where there is no Jacobian. With lags, the dominant ones are refined."""
-        if valuation.holds(place.sliding) is not False:
-            return []
+    def eigenvalues(self, place: Place, valuation: Valuation) -> tuple[list[complex], float]:
+        """In high precision, with their error; none without a Jacobian. With lags, one is refined."""
         try:
             balls = [[list(map(valuation, row)) for row in rows] for rows in place.lag_jacobians]
         except Untestable:
-            return []
+            return [], 0.0
+        if valuation.holds(place.sliding) is not False or not valuation.holds(
+            both(place.provisos, place.off_switches)
+        ):
+            return [], 0.0
         entries = [ball for rows in balls for row in rows for ball in row]
         if not all(ball.is_finite() and ball.rad() < 1e-7 * (1 + abs(ball.mid())) for ball in entries):
-            return []
+            return [], 0.0
         first, *later = (PRECISE.matrix([list(map(_number, row)) for row in rows]) for rows in balls)
         if not later:
-            return list(PRECISE.eig(first, left=False, right=False)) if first.rows > 1 else [first[0, 0]]
+            roots = list(PRECISE.eig(first, left=False, right=False)) if first.rows > 1 else [first[0, 0]]
+            # Elsner's bound (1985), which holds for repeated eigenvalues too.
+            norm, blur = (float(sum(map(part, entries))) for part in (flint.arb.abs_upper, flint.arb.rad))
+            return roots, 8 * norm * (blur / (norm or 1) + 1e-75) ** (1 / first.rows)
         lags = [_number(valuation(lag)) for lag in self.spec.lags]
 
         def characteristic(root: complex) -> complex:
@@ -141,17 +192,30 @@ class ExactModel:
         try:
             refined = PRECISE.findroot(characteristic, (rough[0], rough[0] * (1 + 1e-8)), tol=1e-40)
         except (ValueError, ZeroDivisionError, TypeError):
-            return []
-        return [refined, *rough[1:]] if abs(refined - rough[0]) < 1e-6 * (1 + abs(rough[0])) else []
+            return [], 0.0
+        moved = float(abs(refined - rough[0]))
+        error = 10 * moved + 1e-10 * abs(rough[0]) + 1e-20
+        return [refined, *rough[1:]] if moved < 1e-6 * (1 + abs(rough[0])) else [], error
+
+    def _is_marginal(self, place: Place, valuation: Valuation) -> bool:
+        """Whether the dominant eigenvalue lies exactly on the edge of stability, which no ball can show."""
+        tests = criteria(place) or []
+        on_edge = [Compare(value, "==", ZERO) for value, _ in tests]
+        closed = [Compare(ZERO, "<=" if size <= 2 else "<", value) for value, size in tests]
+        return bool(valuation.holds(both(*closed, Junction(False, tuple(on_edge)))))
 
     def add_quantities(self, place: Place, valuation: Valuation, wanted: set[sp.Symbol]) -> None:
         variances = [variance(k) for k in range(len(self.spec.state))]
-        if wanted.isdisjoint({DOMINANT, *variances}) or not (roots := self.eigenvalues(place, valuation)):
+        roots, error = (
+            ([], 0.0) if wanted.isdisjoint({DOMINANT, *variances}) else self.eigenvalues(place, valuation)
+        )
+        if not roots:
             return
-        size = max(abs(root) if self.spec.discrete else root.real for root in roots)
-        error = max(1e-20, 1e3 * self._widening) * (1 + float(abs(size)))
-        valuation.known[DOMINANT] = flint.arb(str(size), error)
-        if not (wanted.isdisjoint(variances) or self.spec.lags) and size < self.spec.discrete:
+        size = flint.arb(str(max(abs(root) if self.spec.discrete else root.real for root in roots)), error)
+        if size.contains(edge := int(self.spec.discrete)) and self._is_marginal(place, valuation):
+            size = flint.arb(edge)
+        valuation.known[DOMINANT] = size
+        if not (wanted.isdisjoint(variances) or self.spec.lags) and size < edge:
             valuation.known |= dict(zip(variances, self._variances(place, valuation), strict=True))
 
     def _variances(self, place: Place, valuation: Valuation) -> Sequence[Ball]:
@@ -170,40 +234,40 @@ class ExactModel:
         return system.solve(flint.arb_mat(forcing), nonstop=True).entries()[:: len(a) + 1]
 
 
+def _counted(model: ExactModel, item: Implication) -> Counterexample:
+    """The count is open above, unless the claim turns on that and algebra can close it."""
+    place, (equilibria, edge) = item.place, model.equilibria(item.place)
+    verdicts = [valuation.holds(place.inside) for valuation in equilibria]
+    states = [model.state(place, valuation) for valuation, v in zip(equilibria, verdicts, strict=True) if v]
+    closed, open_above = Valuation(model.exact), Valuation(model.exact)
+    closed.known[COUNT] = flint.arb(len(states))
+    open_above.known[COUNT] = flint.arb(len(states)).union(max(len(states), 2))
+    denied = both(item.hypothesis, negated(item.goal))
+    wanted = open_above.holds(denied) is None and closed.holds(denied) and None not in verdicts
+    complete = wanted and model.has_none_beyond(place, edge, place.inside)
+    return Counterexample(closed if complete else open_above, model.params, states)
+
+
 def confirmed(
     context: Context, item: Implication, exact: Mapping[sp.Symbol, sp.Expr], near: Floats
 ) -> Counterexample | bool:
     """A counterexample; else whether there may yet be one, as there may where high precision cannot tell."""
-    exact_model, place = ExactModel(context, exact), item.place
+    model, place = ExactModel(context, exact), item.place
     with flint.ctx.workprec(PRECISION):
         if item.counting:
-            equilibria, edge = exact_model.equilibria(place)
-            verdicts = [valuation.holds(place.inside) for valuation in equilibria]
-            states = [
-                exact_model.state(place, valuation)
-                for valuation, v in zip(equilibria, verdicts, strict=True)
-                if v
-            ]
-            valuation = Valuation(exact)
-            valuation.known[COUNT] = flint.arb(len(states)).union(
-                len(states) + 9 * (not edge or None in verdicts)
-            )
-            candidates = [Counterexample(valuation, exact_model.params, states, edge)]
+            candidates = [_counted(model, item)]
         else:
-            points = (
-                exact_model.equilibria(place, near)[0] or exact_model.round_equilibria(place, near)
-                if place.implicit
-                else [Valuation(exact)]
-            )
-            candidates = [
-                Counterexample(valuation, exact_model.params, [exact_model.state(place, valuation)])
-                for valuation in points
-            ]
+            points = [Valuation(exact)]
+            if place.implicit:
+                points = model.equilibria(place, near)[0] or model.in_fractions(place, near, {})
+            candidates = [Counterexample(v, model.params, [model.state(place, v)]) for v in points]
         undecided = not candidates
         for example in candidates:
-            exact_model.add_quantities(place, example.valuation, item.symbols)
+            model.add_quantities(place, example.valuation, item.symbols)
             hypothesis, goal = map(example.valuation.holds, (item.hypothesis, item.goal))
             if hypothesis and goal is False:
-                return example
+                subject = item.beside
+                present = not subject or any(v.holds(subject.inside) for v in model.equilibria(subject)[0])
+                return example if present else False
             undecided |= hypothesis is not False and not goal
     return undecided

@@ -1,16 +1,21 @@
-"""A claim as implications between formulas in plain symbols. It is true if all of them are."""
+"""A statement about equilibria or orbits, as implications between formulas in plain symbols."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations, islice
+from typing import Literal
 
 import sympy as sp
 
 from hpgen.algebra.branches import WHERE
 from hpgen.algebra.calculus import derivative
+from hpgen.algebra.signs import Signs
 from hpgen.claims.places import ZERO, Place, TraceDeterminantPlace, Untestable, minor_sums, positive
+from hpgen.claims.regularity import defined
+from hpgen.claims.values import in_exponents
 from hpgen.derive.equilibria import Setting
+from hpgen.derive.faces import resolved
 from hpgen.spec.claims import (
     ALWAYS,
     DETERMINANT,
@@ -50,8 +55,13 @@ class Implication:
     """What a proof must show, if that is more than the goal."""
     orbits: Statement | None = None
     """Takes the place of the goal."""
-    aside: bool = False
-    """A consequence of the claim, which may refute it and adds nothing to its trials."""
+    role: Literal["claim", "case", "threshold", "consequence"] = "claim"
+    """The claim needs a proof of each special case. A threshold or a consequence can only refute it."""
+    direction: str = "if"
+    premise: Formula = ALWAYS
+    """The part of the hypothesis that owes nothing to the provisos, and so may discharge them."""
+    beside: Place | None = None
+    """A further subject, which must exist at a counterexample."""
     generalised: "Implication | None" = None
     """A more general one, which may be easier to prove."""
     scarce: bool = False
@@ -65,6 +75,28 @@ class Implication:
     def counting(self) -> bool:
         return COUNT in self.symbols
 
+    @property
+    def aside(self) -> bool:
+        """Whether it adds nothing to the tally of the claim's trials."""
+        return self.role != "claim"
+
+    @property
+    def needed(self) -> bool:
+        return self.role in ("claim", "case")
+
+    def assuming(self, formula: Formula) -> "Implication":
+        return replace(self, hypothesis=both(self.hypothesis, formula), premise=both(self.premise, formula))
+
+    def require_jacobian(self) -> None:
+        if DOMINANT in self.symbols and self.needed:
+            self.place.lag_jacobians  # noqa: B018
+
+    def denial(self) -> "Implication":
+        """That its hypothesis never holds. A count of equilibria says something even where there are none."""
+        if self.scarce or (self.counting and COUNT not in symbols_in(self.hypothesis)):
+            return Implication(Place(self.place.setting, None), self.premise, NEVER, premise=self.premise)
+        return Implication(self.place, self.hypothesis, NEVER, premise=self.premise)
+
 
 def stability(spec: Spec, stable: bool) -> Compare:
     edge = sp.Integer(spec.discrete)
@@ -72,21 +104,31 @@ def stability(spec: Spec, stable: bool) -> Compare:
     return Compare(DOMINANT, "<", edge, (words, "")) if stable else Compare(edge, "<", DOMINANT, ("", words))
 
 
-def implications(setting: Setting, claim: Claim) -> list[Implication]:
-    kind = claim.statement.kind
-    if kind == "all":
-        found = _of_all(setting, claim)
-    elif kind == "invariant":
-        found = _of_invariance(setting, claim)
-    elif kind in ("bounded", "persist", "converge", "tend", "sensitive"):
-        found = _of_orbits(setting, claim)
-    else:
-        subject = next(iter(claim.statement.subjects), None)
-        found = _of_a_point(Place(setting, subject), claim)
-        if _is_of_invariants(setting.spec, claim):
-            pairs = zip(found, _of_a_point(TraceDeterminantPlace(setting, subject), claim), strict=True)
-            found = (replace(item, generalised=generalised) for item, generalised in pairs)
-    return [replace(item, hypothesis=both(item.hypothesis, item.place.provisos)) for item in found]
+def of_subject(setting: Setting, claim: Claim) -> Iterator[Implication]:
+    subject = next(iter(claim.statement.subjects), None)
+    found = _of_a_point(place := Place(setting, subject), claim)
+    if _is_of_invariants(setting.spec, claim):
+        found = replace(found, generalised=_of_a_point(TraceDeterminantPlace(setting, subject), claim))
+    yield found
+    if claim.statement.kind == "stable" and claim.link == "if":
+        yield from _beside_a_jump(place, found.hypothesis)
+    elif claim.statement.nonlinear:
+        # On the edge of stability the point may still attract, so the condition must hold there too.
+        rest = both(*(part for part in conjuncts(found.hypothesis) if part != stability(setting.spec, True)))
+        enough = Junction(False, (mapped(claim.condition, place.at), stability(setting.spec, False)))
+        yield Implication(place, rest, ALWAYS, sufficient=enough, role="case")
+
+
+def _beside_a_jump(place: Place, hypothesis: Formula) -> Iterator[Implication]:
+    """A point has no eigenvalues if a density jumps into growth as it appears, but no orbit returns to it."""
+    spec, at = place.spec, dict(zip(place.spec.state, place.coordinates, strict=True))
+    for x, equation in zip(spec.state, spec.skeleton, strict=True):
+        if x in place.absent and equation.has(*WHERE.values()) and not (place.implicit or spec.lags):
+            inner = resolved(equation, {}, Signs(spec.domains | {x: "positive"}, lambda value: value))
+            if not (inner.has(TIME, *WHERE.values()) or (value := inner.xreplace(at)).has(sp.nan, sp.zoo)):
+                goal = Compare(value, "<=", ZERO, (f"the growth of {x} just above 0", ""))
+                lesson = "the model jumps there, and drives orbits away"
+                yield Implication(place, hypothesis, goal, lesson, role="consequence")
 
 
 def _is_of_invariants(spec: Spec, claim: Claim) -> bool:
@@ -96,7 +138,7 @@ def _is_of_invariants(spec: Spec, claim: Claim) -> bool:
     return plane and claim.statement.kind in ("stable", "unstable") and set() < used <= {TRACE, DETERMINANT}
 
 
-def _of_a_point(place: Place, claim: Claim) -> Iterator[Implication]:
+def _of_a_point(place: Place, claim: Claim) -> Implication:
     statement = claim.statement
     given, condition = mapped(claim.given, place.at), mapped(claim.condition, place.at)
     if statement.kind not in ("equilibrium", *_COUNTS):
@@ -107,14 +149,27 @@ def _of_a_point(place: Place, claim: Claim) -> Iterator[Implication]:
         words = ("", "the slope") if statement.kind == "rises" else ("the slope", "")
         strict = Compare(ends[0], "<", ends[1], words)
         # A curve may rise though its slope is 0 at a point.
-        goal = strict if slope == 0 else replace(strict, relation="<=")
-        yield Implication(place, both(given, condition), goal, sufficient=strict)
-        return
+        goal: Formula = strict if slope == 0 else replace(strict, relation="<=")
+        # A jump can undo what the slopes have gained.
+        jumps = any(
+            item.has(*WHERE.values())
+            for item in (*place.spec.skeleton, *statement.values, *place.coordinates)
+        )
+        return Implication(place, both(given, condition), goal, sufficient=NEVER if jumps else strict)
     stated = _goal(place, statement)
-    if claim.link != "only if":
-        yield Implication(place, both(given, condition), stated)
-    if claim.link != "if":
-        yield Implication(place, both(given, stated), condition, "the statement holds without its condition")
+    if claim.link == "if" and statement.nonlinear:
+        calm = both(*conjuncts(stated)[:-1], replace(stability(place.spec, True), relation="<="))
+        return Implication(place, both(given, condition), calm, sufficient=stated)
+    if claim.link == "if":
+        return Implication(place, both(given, condition), stated)
+    # A point is no equilibrium for being at rest at one time, nor a line of them for its end at 0.
+    free = (x for x in place.spec.state if place.subject and not place.implicit and x in symbols_in(stated))
+    excuses: list[Formula] = [Compare(x, "==", ZERO) for x in free]
+    excuses += [ALWAYS] * bool(place.subject and TIME in symbols_in(stated))
+    goal = Junction(False, (condition, *excuses)) if excuses else condition
+    return Implication(
+        place, both(given, stated), goal, "the statement holds without its condition", condition
+    )
 
 
 def _goal(place: Place, statement: Statement) -> Formula:
@@ -136,7 +191,8 @@ def _goal(place: Place, statement: Statement) -> Formula:
         return both(at_rest, stability(place.spec, kind == "stable"))
     if place.implicit:
         return _COUNTS[kind]
-    return both(place.inside if kind == "exists" else ALWAYS, place.is_equilibrium)
+    there = both(defined(place.coordinates), place.inside) if kind == "exists" else ALWAYS
+    return both(there, place.is_equilibrium)
 
 
 def _slope(place: Place, value: sp.Expr, parameter: sp.Symbol) -> sp.Expr:
@@ -159,6 +215,13 @@ def faces(setting: Setting) -> Iterator[Place]:
             yield place
 
 
+def are_all(setting: Setting, listed: list[Place]) -> bool:
+    """Whether the model has no value on any other face, whatever its parameters."""
+    spec, count = setting.spec, 2 ** len(setting.vanishing)
+    firm = not in_exponents(spec) and all(p.domain == "positive" for p in spec.parameters)
+    return len(listed) == count or (firm and count <= _MOST_FACES)
+
+
 def _is(here: Place, listed: Place) -> Formula:
     """That an equilibrium of this face is one of those that a subject describes."""
     if listed.implicit:
@@ -169,62 +232,22 @@ def _is(here: Place, listed: Place) -> Formula:
     return NEVER
 
 
-def _of_all(setting: Setting, claim: Claim) -> Iterator[Implication]:
+def of_all(setting: Setting, claim: Claim) -> Iterator[Implication]:
     given = both(claim.given, claim.condition)
     listed = [Place(setting, subject) for subject in claim.statement.subjects]
     for place in listed:
         if not place.implicit:
             lesson = "a point of the list is no equilibrium"
             yield Implication(place, both(given, place.inside), place.is_equilibrium, lesson)
-    whole = 2 ** len(setting.vanishing) <= _MOST_FACES
-    for here in faces(setting):
+    places = list(faces(setting))
+    whole = are_all(setting, places)
+    for here in places:
         goal = Junction(False, tuple(_is(here, place) for place in listed))
         hypothesis, lesson = both(given, here.in_domain), "it is not in the list"
         yield Implication(here, hypothesis, goal, lesson, None if whole else NEVER, scarce=True)
 
 
-def _domain(spec: Spec) -> Formula:
-    bounded = (x for x in spec.state if spec.domains[x] != "real")
-    return both(
-        *(Compare(ZERO, "<" if spec.domains[x] == "positive" else "<=", x, ("", x.name)) for x in bounded)
-    )
-
-
-def _of_invariance(setting: Setting, claim: Claim) -> Iterator[Implication]:
-    spec, place, given = setting.spec, Place(setting, None), both(claim.given, claim.condition)
-    region = both(claim.statement.region, _domain(spec))
-    sides = [part for part in region.parts if isinstance(part, Compare) and "<" in part.relation]
-    jumps = any(equation.has(*WHERE.values()) for equation in spec.skeleton)
-    if spec.lags or not (spec.discrete or (len(sides) == len(region.parts) and not jumps)):
-        yield from _of_orbits(setting, claim)
-    elif spec.discrete:
-        step = dict(zip(spec.state, spec.skeleton, strict=True))
-        image = mapped(region, lambda side: side.xreplace(step))
-        yield Implication(place, both(given, region), image, "the next generation lies outside the region")
-    else:
-        for side in (side for side in sides if not symbols_in(side).isdisjoint(spec.state)):
-            yield _at_an_edge(place, given, side, sides)
-
-
-def _at_an_edge(place: Place, given: Formula, side: Compare, sides: list[Compare]) -> Implication:
-    """Nagumo's condition. It proves invariance where orbits are unique, and the edge has a normal."""
-    spec, height = place.spec, side.right - side.left
-    normal = [derivative(height, x) for x in spec.state]
-    inward = sp.Add(*(a * b for a, b in zip(normal, spec.skeleton, strict=True)))
-    others = [other for other in sides if other.right - other.left != height]
-    closed = (replace(other, relation="<=") for other in others)
-    hypothesis = both(given, Compare(height, "==", ZERO), *closed)
-    powers = (power for equation in spec.skeleton for power in equation.atoms(sp.Pow))
-    rough = any(not power.exp.is_Integer and power.base.has(*spec.state) for power in powers)
-    flat = not any(item.has(*spec.state, TIME) for item in normal)
-    speed = Compare(ZERO, "<=", inward, ("", "the speed inwards"))
-    # Orbits of the region come near a point of one edge only if it lies strictly within the others.
-    goal = Junction(False, (speed, *(Compare(other.right, "<=", other.left) for other in others)))
-    enough = speed if flat and not rough else positive(inward)
-    return Implication(place, hypothesis, goal, "orbits leave the region at this point of its edge", enough)
-
-
-def _of_orbits(setting: Setting, claim: Claim) -> Iterator[Implication]:
+def of_orbits(setting: Setting, claim: Claim) -> Iterator[Implication]:
     spec, statement, assumed = setting.spec, claim.statement, both(claim.given, claim.condition)
     target = Place(setting, next(iter(statement.subjects), None))
     region = statement.region
@@ -233,18 +256,24 @@ def _of_orbits(setting: Setting, claim: Claim) -> Iterator[Implication]:
     starts = mapped(region, lambda side: side.xreplace({x: start_of(x) for x in spec.state}))
     given = both(mapped(assumed, target.at), target.inside)
     yield Implication(target, both(given, starts), ALWAYS, orbits=statement)
-    if statement.kind == "converge" and not target.implicit:
+    # Orbits may tend to a jump without resting there, or to some point of a line.
+    single = not any(value.has(*spec.state) for value in target.coordinates)
+    if statement.kind == "converge" and single and not any(e.has(*WHERE.values()) for e in spec.skeleton):
         yield Implication(
-            target, both(given, starts), target.is_equilibrium, "that point is no equilibrium", aside=True
+            target,
+            both(given, starts),
+            target.is_equilibrium,
+            "that point is no equilibrium",
+            role="consequence",
         )
     if statement.stable:
         calm = replace(stability(spec, True), relation="<=")
-        yield Implication(target, given, calm, "it is not even locally stable", aside=True)
+        yield Implication(target, given, calm, "it is not even locally stable", role="consequence")
     if statement.kind == "converge" and statement.values:
         near = ALWAYS if statement.region == ALWAYS else _strictly(mapped(region, target.at))
         rate = Compare(DOMINANT, "==", target.at(statement.values[0]), ("the rate", "the claimed rate"))
         lesson = "almost every orbit near it converges at the rate of its dominant eigenvalue"
-        yield Implication(target, both(given, near, stability(spec, True)), rate, lesson, aside=True)
+        yield Implication(target, both(given, near, stability(spec, True)), rate, lesson, role="consequence")
     if symbols_in(given) <= spec.defaults.keys() | (set(spec.state) if target.implicit else set()):
         yield from _at_equilibrium(setting, statement, target, assumed, region)
 
@@ -280,7 +309,8 @@ def _at_equilibrium(
         else:
             reach, lesson = both(mapped(region, here.at)), "the orbit that starts there stays there"
         if goal != ALWAYS and not any(map(_is_false, conjuncts(reach))):
-            yield Implication(here, both(given, here.in_domain, reach), goal, lesson, aside=True, scarce=True)
+            hypothesis, beside = both(given, here.in_domain, reach), target if target.implicit else None
+            yield Implication(here, hypothesis, goal, lesson, role="consequence", beside=beside, scarce=True)
 
 
 def _is_false(formula: Formula) -> bool:

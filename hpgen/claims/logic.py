@@ -82,7 +82,12 @@ def _impossible(conditions: Sequence[Condition], domains: Domains, roots: int = 
                 return _impossible(rest, signs.domains, roots)
             if _Elimination(equation.expression, rest, signs, roots).has_no_solution():
                 return True
-    return contradictory([c for c in conditions if c.relation in (">", ">=")], signs)
+    unequal = [c.expression for c in conditions if c.relation == "!="]
+    # What is not 0 and not negative is positive.
+    weak = [c.expression for c in conditions if c.relation == ">="]
+    weak += [s for item in unequal for s in item.free_symbols if domains.get(s) == "nonnegative"]
+    strict = [Condition(a) for a in weak if any(a in (b, -b) for b in unequal)]
+    return contradictory([*strict, *(c for c in conditions if c.relation in (">", ">="))], signs)
 
 
 class _Elimination:

@@ -6,16 +6,17 @@ from itertools import combinations
 
 import sympy as sp
 
-from hpgen.algebra.branches import Branching
+from hpgen.algebra.branches import WHERE
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition
 from hpgen.algebra.determinants import Rows
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.rewriting import substitute
+from hpgen.claims.regularity import off_switches, real_powers
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons, resolved
 from hpgen.derive.sliding import Slide, slides
-from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Junction, Subject, both, entry
+from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Junction, Subject, both, entry, mapped
 from hpgen.spec.record import TIME
 
 ZERO = sp.S.Zero
@@ -72,14 +73,25 @@ class Place:
         plain = tuple(ZERO if x in self.absent else x for x in state)
         self.coordinates = subject.coordinates if subject and subject.coordinates else plain
         self._restriction = setting.restriction(self.absent)
+        self._evaluated: dict[sp.Expr, None] = {}
+
+    def _moved(self, expression: sp.Expr) -> sp.Expr:
+        moved = {x: value for x, value in zip(self.spec.state, self.coordinates, strict=True) if x != value}
+        try:
+            return substitute(self._restriction(expression), moved)
+        except (NoValue, ZeroDivisionError):
+            raise Untestable("the model or the formula has no value at that point") from None
+
+    def _here(self, formula: Formula) -> Formula:
+        """One that can be neither proved nor refuted, if it has no value here."""
+        try:
+            return mapped(formula, lambda side: self.at(side.xreplace(self.setting.steady)))
+        except Untestable:
+            return self._open_question(-1)
 
     def at(self, expression: sp.Expr) -> sp.Expr:
         """An expression of the state and of the Jacobian, as it stands here."""
-        moved = {x: value for x, value in zip(self.spec.state, self.coordinates, strict=True) if x != value}
-        try:
-            value = substitute(self._restriction(expression), moved)
-        except (NoValue, ZeroDivisionError):
-            raise Untestable("the model or the formula has no value at that point") from None
+        value, self._evaluated[expression] = self._moved(expression), None
         held = {symbol for symbol in value.free_symbols if symbol.name.startswith(("J(", "trace(", "det("))}
         return value.xreplace(self._quantities(held)) if held else value
 
@@ -99,10 +111,34 @@ class Place:
         return [self.at(side) - (value if self.spec.discrete else 0) for side, value in pairs]
 
     @cached_property
+    def _within(self) -> list[sp.Expr]:
+        """At a density of 0, the branch that gives the slopes is the one within the domain."""
+        return [resolved(equation, {}, self.setting.signs) for equation in self.spec.skeleton]
+
+    def _jumps_at_zero(self) -> bool:
+        """Whether that branch is not the model on some face that meets this point."""
+        setting = self.setting
+        for own, inner in zip(setting.still[0], self._within, strict=True):
+            tested = [x for x in self.absent if any(part.has(x) for part in own.atoms(*WHERE.values()))]
+            for zeros in (c for count in range(len(tested)) for c in combinations(tested, count + 1)):
+                try:
+                    gap = setting.restriction(frozenset(zeros))(own - inner.xreplace(setting.steady))
+                except NoValue:
+                    return True
+                if not is_zero(resolved(gap, {}, setting.signs)):
+                    return True
+        return False
+
+    @cached_property
+    def off_switches(self) -> Formula:
+        """There is no Jacobian on a jump, even if the slopes on both sides of it agree."""
+        return self._here(off_switches(self._within, [*self.spec.state, *self.setting.steady]))
+
+    @cached_property
     def lag_jacobians(self) -> list[Rows]:
-        spec, setting = self.spec, self.setting
-        # At a density of 0, the branch that counts is the one within the domain.
-        equations = [resolved(equation, {}, setting.signs) for equation in spec.skeleton]
+        spec, setting, equations = self.spec, self.setting, self._within
+        if self._jumps_at_zero():
+            raise Untestable(_ON_A_SWITCH)
         try:
             found = [
                 [[self.at(item.xreplace(setting.steady)) for item in row] for row in jacobian(equations, by)]
@@ -194,16 +230,24 @@ class Place:
         return both(*(positive(value) for x, value in pairs if value != 0 and self.spec.domains[x] != "real"))
 
     @property
-    def depends_on_domains(self) -> bool:
-        """Whether the signs of the parameters may have chosen a branch, a limit or a power of 0 here."""
-        open_powers = (p for e in self.spec.skeleton for p in e.atoms(sp.Pow) if not p.exp.is_number)
-        vanishing = not all(self.face) and any(p.base.is_Symbol or p.base.is_Mul for p in open_powers)
-        return vanishing or self._restriction.took_limit or any(e.has(Branching) for e in self.spec.skeleton)
+    def real_powers(self) -> Formula:
+        """What the laws of powers assume, in the model and in all that was evaluated here so far."""
+        return both(
+            real_powers(self.coordinates), self._here(real_powers([*self.spec.skeleton, *self._evaluated]))
+        )
+
+    @cached_property
+    def _divisors(self) -> list[Compare]:
+        """The parameters at whose 0 the model has a value only as a limit."""
+        vanishing = (p.symbol for p in self.spec.parameters if p.domain != "positive")
+        closing = (p for p in vanishing if any(e.xreplace({p: ZERO}).has(sp.nan) for e in self.spec.skeleton))
+        return [Compare(p, "!=", ZERO) for p in closing]
 
     @property
     def provisos(self) -> Formula:
-        """What the limits that were taken so far assume."""
-        return both(*map(formula_of, dict.fromkeys(self._restriction.provisos)))
+        """Where the formulas that were set up here so far are those of the model."""
+        taken = [formula_of(item) for item in dict.fromkeys(self._restriction.provisos)]
+        return both(*self._divisors, *map(self._here, taken))
 
 
 class TraceDeterminantPlace(Place):

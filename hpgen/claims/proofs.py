@@ -1,8 +1,8 @@
 """Proofs of implications, with stability and the counting of equilibria turned into inequalities."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
 
 import sympy as sp
@@ -14,12 +14,23 @@ from hpgen.algebra.determinants import diagonal_blocks, submatrices
 from hpgen.algebra.rewriting import substitute
 from hpgen.claims.context import Context
 from hpgen.claims.implications import AT_MOST_ONE, NEVER, SOME, Implication, stability
-from hpgen.claims.logic import Domains, entails, negated
+from hpgen.claims.logic import entails, negated
 from hpgen.claims.places import ZERO, Place, Untestable, formula_of, minor_sums, positive
+from hpgen.claims.regularity import defined, real_powers
 from hpgen.derive.records import Face, Relations, SymbolicEquilibrium
-from hpgen.spec.claims import ALWAYS, Compare, Formula, Junction, both, mapped
+from hpgen.spec.claims import (
+    ALWAYS,
+    Compare,
+    Formula,
+    Junction,
+    both,
+    comparisons,
+    conjuncts,
+    mapped,
+    symbols_in,
+)
 
-_WORK, _SECONDS = 25_000, 10.0
+_WORK = 25_000
 _LARGEST_BLOCK = 4
 
 
@@ -49,32 +60,71 @@ def derived_face(context: Context, place: Place) -> Face | None:
     return None if context.derivation.totals else context.derivation._survey.worked.get(place.absent)
 
 
-def is_proved(context: Context, item: Implication, outside: Collection[sp.Symbol]) -> bool:
-    """The derivation, and the choice of branches and limits, assume that none is `outside` its domain."""
-    if item.orbits or (outside and item.place.depends_on_domains):
-        return False
-    domains = context.spec.domains | dict.fromkeys(outside, "real")
-    prover = _Prover(context, item, domains)
-    routes = [_Prover(context, item.generalised, domains).outright] if item.generalised else []
-    routes += [prover.directly]
-    if item.place.implicit and not outside and derived_face(context, item.place):
-        routes += [prover.by_the_derivation]
-    for route in routes:
-        with limited(_WORK, _SECONDS), suppress(OutOfWork, TooLarge, ZeroDivisionError, Untestable):
-            if route():
-                return True
+def is_within_domains(context: Context, place: Place) -> bool:
+    """Whether the hypothesis has set no parameter outside its domain, as the derivation assumes."""
+    return place.spec.parameters == context.spec.parameters
+
+
+def _succeeds(route: Callable[[], bool]) -> bool:
+    with limited(_WORK), suppress(OutOfWork, TooLarge, ZeroDivisionError, Untestable):
+        return route()
     return False
 
 
+def open_provisos(context: Context, item: Implication) -> list[Compare]:
+    """Those on the parameters that the hypothesis does not discharge, and which narrow the trials."""
+    parts = (p for p in comparisons(item.place.provisos) if symbols_in(p) <= context.spec.defaults.keys())
+    return [p for p in parts if not _succeeds(partial(entails, item.premise, p, item.place.spec.domains))]
+
+
+def is_proved(context: Context, item: Implication, values: Mapping[sp.Symbol, sp.Expr] | None = None) -> bool:
+    """For all parameters, or with these values for some."""
+    if item.orbits or item.sufficient == NEVER:
+        return False
+    prover = _Prover(context, item, values or {})
+    general = item.generalised and _Prover(context, item.generalised, values or {})
+    if general and _succeeds(general.outright) and _succeeds(general.has_real_powers):
+        return _succeeds(prover.meets_provisos)
+    derived = item.place.implicit and is_within_domains(context, item.place)
+    found = _succeeds(prover.directly) or (
+        derived and derived_face(context, item.place) is not None and _succeeds(prover.by_the_derivation)
+    )
+    return found and _succeeds(prover.meets_provisos) and _succeeds(prover.has_real_powers)
+
+
+def _sides(formula: Formula) -> list[sp.Expr]:
+    return [side for part in comparisons(formula) for side in (part.left, part.right)]
+
+
 class _Prover:
-    def __init__(self, context: Context, item: Implication, domains: Domains) -> None:
-        self.domains = domains
-        self.context, self.item, self.place, self.spec = context, item, item.place, context.spec
-        self.goal = item.goal if item.sufficient is None else item.sufficient
+    def __init__(self, context: Context, item: Implication, values: Mapping[sp.Symbol, sp.Expr]) -> None:
+        self.context, self.item, self.place, self.spec = context, item, item.place, item.place.spec
+        self.values, self.goal = values, item.goal if item.sufficient is None else item.sufficient
         self.counts: dict[Formula, Formula] = {}
 
     def _entails(self, hypothesis: Formula, goal: Formula) -> bool:
-        return entails(hypothesis, goal, self.domains)
+        if self.values:
+            hypothesis, goal = (
+                mapped(f, lambda side: substitute(side, self.values)) for f in (hypothesis, goal)
+            )
+        return entails(hypothesis, goal, self.spec.domains)
+
+    @property
+    def _on_the_face(self) -> Formula:
+        return self.place.in_domain if self.place.implicit else ALWAYS
+
+    def meets_provisos(self) -> bool:
+        return self._entails(both(self.item.premise, self._on_the_face), self.place.provisos)
+
+    def has_real_powers(self) -> bool:
+        """Each power waits until its base is shown not to be negative, so that none vouches for itself."""
+        known, hypothesis = both(self._on_the_face), conjuncts(self.item.hypothesis)
+        for need in both(self.place.real_powers, real_powers(_sides(both(*hypothesis, self.goal)))).parts:
+            usable = (part for part in hypothesis if {*real_powers(_sides(part)).parts} <= {*known.parts})
+            if not (self._entails(known, need) or self._entails(both(known, *usable), need)):
+                return False
+            known = both(known, need)
+        return True
 
     def _plain(self, formula: Formula, assumed: bool) -> Formula:
         """One that follows from it if it is `assumed`, and otherwise one that implies it."""
@@ -92,11 +142,12 @@ class _Prover:
         for stable in (True, False):
             test = stability(self.spec, stable)
             if bare == Compare(test.left, "<", test.right) and (tests := criteria(self.place)) is not None:
+                smooth = ALWAYS if assumed else self.place.off_switches
                 if stable:
-                    return both(*(positive(value) for value, _ in tests))
+                    return both(smooth, *(positive(value) for value, _ in tests))
                 # Beyond two variables, a root may lie outside while no criterion is below 0.
                 loose = (Compare(value, "<=" if assumed and size > 2 else "<", ZERO) for value, size in tests)
-                return Junction(False, tuple(loose))
+                return both(smooth, Junction(False, tuple(loose)))
         return formula
 
     @cached_property
@@ -138,12 +189,15 @@ class _Prover:
         face, item = derived_face(self.context, self.place), self.item
         if face is None or face.outcome == "undefined":
             return False
+        # The derivation is of the model with every exponent left open.
+        if not self._entails(self._on_the_face, Place(self.context.setting, self.place.subject).real_powers):
+            return False
         hypothesis = self._plain(item.hypothesis, True)
         if not all(self._entails(both(hypothesis, doubt), NEVER) for doubt in self._where_incomplete(face)):
             return False
         if item.counting and SOME not in both(item.hypothesis).parts:
             closed = [self._exists(found) for found in face.equilibria if found.form == "closed"]
-            self.counts[SOME] = Junction(False, tuple(closed))
+            self.counts[SOME] = Junction(False, tuple(both(defined(_sides(way)), way) for way in closed))
             if len(closed) == len(face.equilibria):
                 self.counts[AT_MOST_ONE] = both(*(negated(both(*pair)) for pair in combinations(closed, 2)))
             return self._entails(hypothesis, self._plain(self.goal, False))

@@ -18,7 +18,7 @@ class Search:
     """`opening` and `rest` give the rows that seem to break the implication, the plainest first."""
 
     def __init__(self, trials: Trials, count: int) -> None:
-        self.trials, self.space = trials, trials.space
+        self.trials, self.space, self.item = trials, trials.space, trials.item
         self.count = count if self.space.drawn else 1
         self.random = np.random.default_rng(trials.context.seed)
         self.rows = np.empty((0, len(self.space.drawn)))
@@ -58,6 +58,8 @@ class Search:
         return self._tried(np.concatenate(rows))
 
     def rest(self) -> Iterator[Floats]:
+        if not len(self.rows):
+            yield self.opening()
         yield self._tried(self._scattered(int(self.count * _RANDOM_SHARE) - len(self.rows)))
         each = -(-(self.count - len(self.rows)) // _ROUNDS)
         inner, outer = self._pairs(each // 2)

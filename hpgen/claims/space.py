@@ -1,7 +1,7 @@
 """Where the trials of one implication are drawn: a unit cube, laid on a logarithmic scale for each symbol."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import sympy as sp
@@ -11,10 +11,11 @@ from hpgen.algebra.probe import vanishes
 from hpgen.claims.implications import Implication
 from hpgen.claims.margins import Margins
 from hpgen.runtime.arguments import Floats
-from hpgen.spec.claims import Compare, conjuncts, start_of
-from hpgen.spec.record import TIME, Quantity, Spec
+from hpgen.spec.claims import Compare, Formula, both, conjuncts, start_of
+from hpgen.spec.record import TIME, Quantity
 
 _PARAMETER_REACH, _STATE_REACH, _RANGE_DEPTH = 30.0, 100.0, 1000.0
+_WIDE_REACH = 1e12
 _POINTS, _ZEROS = 400, 24
 
 
@@ -56,10 +57,13 @@ class Scale:
 class Space:
     """`drawn` symbols have `scales`. Those that an equation of the hypothesis gives are `solved`."""
 
-    def __init__(self, spec: Spec, item: Implication, varied: Collection[sp.Symbol] | None = None) -> None:
-        """Parameters that are not `varied` keep their defaults; all are, by default."""
-        self.spec, self.domains = spec, spec.domains | {start_of(x): spec.domains[x] for x in spec.state}
-        scales = self._scales(item)
+    def __init__(
+        self, item: Implication, varied: Collection[sp.Symbol] | None = None, wide: bool = False
+    ) -> None:
+        """Parameters that are not `varied` keep their defaults. A `wide` space ignores the ranges."""
+        self.spec = spec = item.place.spec
+        self.domains = spec.domains | {start_of(x): spec.domains[x] for x in spec.state}
+        scales = self._scales(item, wide)
         self.solved: dict[sp.Symbol, sp.Expr] = {}
         for part in conjuncts(item.hypothesis):
             if isinstance(part, Compare) and part.relation == "==":
@@ -73,26 +77,27 @@ class Space:
         self.defaults = np.array([scale.default for scale in self.scales])
 
     @property
-    def outside(self) -> set[sp.Symbol]:
-        """The parameters that the hypothesis sets to a number outside their domain, as in b = 0."""
-        pinned = {
-            s: v for s, v in self.solved.items() if s in self.spec.defaults and v.is_number and v.is_real
-        }
-        bounds = {"positive": lambda v: v <= 0, "nonnegative": lambda v: v < 0, "real": lambda v: False}
-        return {symbol for symbol, value in pinned.items() if bounds[self.domains[symbol]](value)}
+    def within(self) -> Formula:
+        """That each solved symbol lies in its domain, as the drawn ones do."""
+        relations = {"positive": "<", "nonnegative": "<="}
+        bounded = (s for s in self.solved if self.domains.get(s) in relations)
+        return both(*(Compare(sp.S.Zero, relations[self.domains[s]], s) for s in bounded))
 
-    def _scales(self, item: Implication) -> dict[sp.Symbol, Scale]:
+    def _scales(self, item: Implication, wide: bool) -> dict[sp.Symbol, Scale]:
+        def scale_of(quantity: Quantity, default: sp.Expr, reach: float, whole: bool = False) -> Scale:
+            if wide:
+                quantity, reach = replace(quantity, range=None), _WIDE_REACH
+            return Scale.of(quantity, float(default), reach, whole)
+
         spec, place = self.spec, item.place
         ages = {symbol for lag in spec.lags for symbol in lag.free_symbols} if spec.discrete else set()
-        scales = {
-            p.symbol: Scale.of(p, float(p.value), _PARAMETER_REACH, p.symbol in ages) for p in spec.parameters
-        }
+        scales = {p.symbol: scale_of(p, p.value, _PARAMETER_REACH, p.symbol in ages) for p in spec.parameters}
         used = item.symbols.union(*(value.free_symbols for value in place.coordinates if place.subject))
         for variable in spec.variables:
-            scale = Scale.of(variable, float(variable.initial.xreplace(spec.defaults)), _STATE_REACH)
+            scale = scale_of(variable, variable.initial.xreplace(spec.defaults), _STATE_REACH)
             if variable.symbol in used and not place.implicit:
                 scales[variable.symbol] = scale
-            if item.orbits:
+            if item.orbits or start_of(variable.symbol) in used:
                 scales[start_of(variable.symbol)] = scale
         return scales | ({TIME: Scale(np.geomspace(0.01, 1000, _POINTS), 0.0)} if TIME in used else {})
 
@@ -127,11 +132,10 @@ class Space:
         columns = dict(zip(self.drawn, rows.T, strict=True))
         margins = Margins({symbol: (values, 0 * values) for symbol, values in columns.items()}, len(rows))
         columns |= {symbol: margins.estimate(value)[0] for symbol, value in self.solved.items()}
-        valid, outside = np.ones(len(rows), bool), self.outside
-        for symbol, values in columns.items():
-            domain = "real" if symbol in outside else self.domains.get(symbol, "real")
-            allowed = domain == "real" or (values > 0 if domain == "positive" else values >= 0)
-            valid &= np.isfinite(values) & allowed
+        within = Margins(
+            {symbol: (values, np.zeros(len(rows))) for symbol, values in columns.items()}, len(rows)
+        )
+        valid = np.all([within(self.within) > 0, *map(np.isfinite, columns.values())], axis=0)
         for lag in self.spec.lags:
             length = margins.estimate(lag.xreplace(self.solved))[0]
             valid &= (length >= 0) & (not self.spec.discrete or length == length.round())

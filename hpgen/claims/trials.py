@@ -6,13 +6,13 @@ import numpy as np
 import sympy as sp
 
 from hpgen.claims.context import Context
-from hpgen.claims.implications import COUNT, Implication
+from hpgen.claims.implications import COUNT, SOME, Implication
 from hpgen.claims.margins import Estimate, Margins
 from hpgen.claims.orbits import Orbits
 from hpgen.claims.places import Untestable
 from hpgen.claims.space import Space
 from hpgen.runtime.arguments import Floats
-from hpgen.spec.claims import DOMINANT, both, conjuncts, start_of, symbols_in, variance
+from hpgen.spec.claims import ALWAYS, DOMINANT, both, conjuncts, start_of, symbols_in, variance
 
 _STARTS, _THOROUGH_STARTS = 10, 160
 _EIGENVALUE_ERROR, _VARIANCE_ERROR = 1e-11, 1e-6
@@ -51,8 +51,7 @@ class Trials:
         self.orbits = item.orbits and Orbits(context, item.orbits)
         if item.place.implicit and context.model.forced:
             raise Untestable("the model depends on time, so it has no fixed equilibria")
-        if DOMINANT in item.symbols and not item.aside:
-            item.place.lag_jacobians  # noqa: B018
+        item.require_jacobian()
 
     @property
     def slow(self) -> bool:
@@ -69,6 +68,12 @@ class Trials:
 
     def _values(self, columns: dict[sp.Symbol, Floats], rows: np.ndarray) -> Floats:
         return np.array([columns[p][rows] for p in self.spec.defaults]).reshape(-1, len(rows)).T.copy()
+
+    def _has_subject(self, columns: dict[sp.Symbol, Floats], rows: np.ndarray, thorough: bool) -> np.ndarray:
+        if self.item.beside is None or not len(rows):
+            return np.ones(len(rows), bool)
+        counting = Trials(self.context, Implication(self.item.beside, ALWAYS, SOME), self.space)
+        return counting.cases(columns, rows, thorough).margins(SOME) > 0
 
     def cases(self, columns: dict[sp.Symbol, Floats], rows: np.ndarray, thorough: bool) -> Cases:
         place, context = self.item.place, self.context
@@ -117,6 +122,7 @@ class Trials:
         early = np.nan_to_num(
             np.where(valid, self._margins(columns, np.arange(count))(self.plain), -1), nan=-1
         )
+        early[early > 0] *= np.where(self._has_subject(columns, np.flatnonzero(early > 0), thorough), 1, -1)
         hypothesis, violation = np.where(early > 0, -1, early), np.full(count, -np.inf)
         met, states = (early > 0) & item.scarce, np.full((count, len(self.spec.state)), np.nan)
         if (early > 0).any() and len(

@@ -3,9 +3,9 @@
 from matplotlib.figure import Figure
 
 from hpgen.plots.style import COLOURS, FilePath, new_figure, plain
-from hpgen.results.verdicts import NOT_REFUTED, PROVED, REFUTED, Verdicts
+from hpgen.results.verdicts import EMPTY, NOT_REFUTED, PROVED, REFUTED, Verdicts
 
-_COLOURS = {PROVED: COLOURS[2], REFUTED: COLOURS[1], NOT_REFUTED: COLOURS[0]}
+_COLOURS = {PROVED: COLOURS[2], REFUTED: COLOURS[1], NOT_REFUTED: COLOURS[0], EMPTY: COLOURS[0]}
 
 
 def plot_verdicts(verdicts: Verdicts, path: FilePath | None) -> Figure:

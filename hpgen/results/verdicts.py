@@ -16,7 +16,7 @@ from hpgen.runtime.shared_help import with_shared_help
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-PROVED, REFUTED, NOT_REFUTED = "proved", "refuted", "not refuted"
+PROVED, REFUTED, NOT_REFUTED, EMPTY = "proved", "refuted", "not refuted", "empty"
 _WIDTH, _LONGEST_LABEL = 108, 28
 _COLUMNS = ("label", "claim", "verdict", "trials", "met", "reason", "correction", "suspect", "notes")
 
@@ -34,7 +34,7 @@ class Verdict(Record):
         The statement that was tested.
     verdict : str
         It is "proved" if algebra shows the claim for all parameters, "refuted" if a counterexample was
-        confirmed, and otherwise "not refuted".
+        confirmed, "empty" if algebra shows that its hypothesis never holds, and otherwise "not refuted".
     reason : str
         The evidence for the verdict, in words.
     correction : str
@@ -152,9 +152,8 @@ class Verdicts(Result, Listing[Verdict]):
                     break_on_hyphens=False,
                 )
             lines.append("")
-        counts = (
-            f"{sum(item.verdict == word for item in self)} {word}" for word in (PROVED, REFUTED, NOT_REFUTED)
-        )
+        words = dict.fromkeys([PROVED, REFUTED, NOT_REFUTED, *(item.verdict for item in self)])
+        counts = (f"{sum(item.verdict == word for item in self)} {word}" for word in words)
         held = ", ".join(f"{name} = {value:g}" for name, value in self.params.items())
         return "\n".join([*lines, f"{self.model.name}{f' with {held}' * bool(held)}: {', '.join(counts)}."])
 

@@ -22,7 +22,7 @@ _OF_A_POINT = {
     "is positive": "exists",
     "is unique": "unique",
     "is stable": "stable",
-    "is locally asymptotically stable": "stable",
+    "is locally asymptotically stable": "attracting",
     "is globally asymptotically stable": "converge",
     "is globally stable": "converge",
     "is unstable": "unstable",
@@ -231,6 +231,8 @@ class Sentence(Parser):
         statement = Statement(self._require(_OF_A_POINT), (subject,))
         if statement.kind == "holds":
             return replace(statement, formula=self.condition())
+        if statement.kind == "attracting":
+            return replace(statement, kind="stable", nonlinear=True)
         if statement.kind == "converge":
             return replace(statement, stable=True, region=self.condition() if self.says("in") else ALWAYS)
         if statement.kind == "eigenvalues":

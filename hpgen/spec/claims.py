@@ -94,6 +94,8 @@ class Statement:
     """The point that orbits converge to is said to be stable too."""
     sharp: bool = False
     """A bifurcation is said to lie at one value, and not on a stretch."""
+    nonlinear: bool = False
+    """Stability is said of the orbits themselves, which the eigenvalues do not decide on its edge."""
 
 
 @dataclass(frozen=True)
