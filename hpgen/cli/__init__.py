@@ -27,6 +27,7 @@ for command in (
         building.build,
         building.derive,
         analysing.equilibria,
+        analysing.reproduction_number,
         analysing.check,
         simulating.simulate,
         simulating.portrait,

@@ -32,6 +32,28 @@ def equilibria(
     complain(found._remarks())
 
 
+def reproduction_number(
+    spec: options.SpecPath,
+    infected: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME,NAME", help="The infected compartments; found by default. Repeatable."),
+    ] = None,
+    settings: options.Settings = None,
+    output: options.Output = None,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Derive R0 or an invasion number, with its value and its elasticities."""
+    destination, model = Destination(output, plot, as_json), hpgen.load(spec)
+    params, initial = options.settings(model, settings)
+    names = [name.strip() for item in infected for name in item.split(",")] if infected else None
+    found = model.reproduction_number(names, params=params, initial=initial)
+    swept = not isinstance(found.value, float)
+    destination.send(found, prose=not swept)
+    if swept and not as_json:
+        complain(str(found))
+
+
 def check(
     spec: options.SpecPath,
     settings: options.Settings = None,

@@ -22,7 +22,7 @@ _NEWTON_STEPS = 40
 _TOLERANCE = 1e-25
 
 
-class _Sampler(DoubleProbe):
+class Sampler(DoubleProbe):
     """Values at many points at once."""
 
     def _evaluate(self, expression: sp.Expr) -> Any:
@@ -64,7 +64,7 @@ def _newton(
     """Moves the unknowns to roots. Gives which points arrived, and the inverse Jacobian there."""
     slopes = [entry for row in jacobian(equations, unknowns) for entry in row]
     for _ in range(_NEWTON_STEPS):
-        sampler = _Sampler(point)
+        sampler = Sampler(point)
         residual, matrix = (
             sampler.table(equations),
             sampler.table(slopes).reshape(_SAMPLES, len(equations), -1),
@@ -99,7 +99,7 @@ def find_witnesses(
             usable, inverse = np.ones(_SAMPLES, bool), np.zeros((_SAMPLES, len(unknowns), 0))
             if equations:
                 usable, inverse = _newton(point, equations, unknowns)
-            sampler = _Sampler(point)
+            sampler = Sampler(point)
             usable &= np.isfinite(sampler.table(list(state.values()))).all(axis=1)
             inequalities = [item.expression for item in conditions if item.relation in (">", ">=")]
             meeting = usable & (sampler.table(inequalities).real > 0).all(axis=1)

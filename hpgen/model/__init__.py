@@ -33,6 +33,7 @@ if TYPE_CHECKING:
         Lyapunov,
         OrbitDiagram,
         Portrait,
+        ReproductionNumber,
         Run,
         SpectralDensity,
         Variances,
@@ -706,6 +707,54 @@ class Model:
         from hpgen.equilibria.finding import find_equilibria
 
         return find_equilibria(self._kernels, lambda: self._source.spec, params, box, prove)
+
+    def reproduction_number(
+        self,
+        infected: str | Sequence[str] | None = None,
+        *,
+        params: Values | None = None,
+        initial: Values | None = None,
+    ) -> ReproductionNumber:
+        """Derive the basic reproduction number R0, with its value and its elasticities.
+
+        R0 is the number of new cases that one case causes where all others are healthy. For a parasitoid or a
+        predator, it is the invasion number at its host's equilibrium. The method is the next-generation
+        matrix of van den Driessche and Watmough (2002) for a flow, and of Allen and van den Driessche (2008)
+        for a map. Print the result to see which terms were counted as new infections.
+
+        Parameters
+        ----------
+        infected : str or list of str, optional
+            The infected compartments, or the stages of an invader. By default they are found from the
+            equations, and an error asks for them if several choices make sense.
+        $params
+        initial : dict, optional
+            Starting values of variables by name, which may be arrays. They matter only where they set a
+            conserved total, or pick one of several equilibria without infection.
+
+        Returns
+        -------
+        ReproductionNumber
+            It has R0 as the sympy ``.expression`` and as the ``.value``, and the ``.elasticities`` by name.
+
+        Raises
+        ------
+        InputError
+            If the theory does not apply, with the condition that fails. Where it fails at only some points of
+            a batch, their values are NaN and a `StatusWarning` says why.
+
+        Examples
+        --------
+        $sir
+        >>> found = model.reproduction_number()
+        >>> found.expression, found.value, round(found.elasticities["gamma"], 4)
+        (beta/(gamma + mu), 2.5, -0.75)
+        >>> model.reproduction_number(params={"beta": [0.2, 0.8]}).value.tolist()
+        [0.5, 2.0]
+        """
+        from hpgen.reproduction.finding import reproduction_number
+
+        return reproduction_number(self._kernels, infected, params, initial)
 
     def bifurcations(
         self,

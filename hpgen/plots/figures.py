@@ -14,6 +14,7 @@ from hpgen.plots.fluctuations import plot_spectra, plot_variances
 from hpgen.plots.lyapunov import plot_lyapunov
 from hpgen.plots.orbit_diagram import plot_orbit_diagram
 from hpgen.plots.portrait import plot_portrait
+from hpgen.plots.reproduction import plot_reproduction
 from hpgen.plots.series import plot_series
 from hpgen.plots.verdicts import plot_verdicts
 
@@ -27,6 +28,7 @@ FIGURES: dict[str, Callable[..., Figure]] = {
     "lyapunov": plot_lyapunov,
     "orbit_diagram": plot_orbit_diagram,
     "portrait": plot_portrait,
+    "reproduction": plot_reproduction,
     "series": plot_series,
     "spectra": plot_spectra,
     "variances": plot_variances,

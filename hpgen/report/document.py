@@ -9,6 +9,7 @@ import sympy as sp
 from hpgen.algebra.forms import length
 from hpgen.derive.records import Criterion
 from hpgen.report.polish import Orientation, Repeats
+from hpgen.report.thresholds import Thresholds
 
 _INLINE = 11
 
@@ -91,6 +92,7 @@ class Document:
     numbered: int = 0
     conditions: dict[str, list[tuple[Criterion, Reference]]] = field(default_factory=dict)
     """Those of stability that were shown, by the label of their equilibrium."""
+    thresholds: Thresholds = field(default_factory=Thresholds)
 
     def heading(self, level: int, *parts: Part) -> None:
         self.blocks.append(Heading(level, parts))

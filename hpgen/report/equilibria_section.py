@@ -257,7 +257,7 @@ class EquilibriaSection:
             document.say(*lead, ".")
         if item.conditions:
             subject = "A solution counts" if item.unknowns else "It exists"
-            document.state([f"{subject} exactly when"], item.conditions)
+            document.state([f"{subject} exactly when"], document.thresholds.conditions(item, item.conditions))
         elif any(value != 0 for value in point) and not item.unknowns:
             document.say("It exists for all parameters.")
         if item.provisos:

@@ -143,7 +143,9 @@ class _Stability:
 
     def _rows(self, block: Block, criteria: tuple[Criterion, ...], who: list[Bare]) -> None:
         document = self.document
-        rows = [_row(criterion, block.eigenvalue is not None) for criterion in criteria]
+        rows = [
+            _row(document.thresholds.criterion(self.item, c), block.eigenvalue is not None) for c in criteria
+        ]
         shown = {name for name in block.names if _uses(block.polynomial, name, self.item)}
         fresh = tuple(
             name

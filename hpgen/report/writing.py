@@ -12,6 +12,7 @@ from hpgen.report.equilibria_section import EquilibriaSection
 from hpgen.report.formats import LatexFormat, MarkdownFormat, TextFormat
 from hpgen.report.model_section import write_linearisation, write_model
 from hpgen.report.polish import Orientation, Repeats
+from hpgen.report.reproduction_section import write_reproduction
 from hpgen.report.totals_section import write_totals
 from hpgen.typeset.arrangement import Arrangement
 from hpgen.typeset.symbols import Symbols
@@ -45,6 +46,7 @@ def _written(derivation: Derivation, form: Format, close: Callable[[Document], N
     document.repeats = Repeats(derivation._notation.repeated)
     write_linearisation(document, derivation)
     write_totals(document, derivation)
+    write_reproduction(document, derivation, symbols)
     EquilibriaSection(document, derivation).write()
     if close is not None:
         close(document)

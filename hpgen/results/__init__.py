@@ -11,6 +11,7 @@ from hpgen.results.fluctuations import SpectralDensity, Variances
 from hpgen.results.lyapunov import Lyapunov
 from hpgen.results.orbit_diagram import OrbitDiagram
 from hpgen.results.portrait import Portrait
+from hpgen.results.reproduction import ReproductionNumber
 from hpgen.results.run import Run
 from hpgen.results.verdicts import Verdict, Verdicts
 
@@ -32,6 +33,7 @@ __all__ = [
     "Passage",
     "Portrait",
     "Region",
+    "ReproductionNumber",
     "Run",
     "SpectralDensity",
     "Total",

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from hpgen.errors import InputError
+from hpgen.results.formulas import is_formula, packed, unpacked
 from hpgen.runtime.description import Description
 
 FORMAT = 1
@@ -51,6 +52,8 @@ def write_npz(record: Any, path: Path) -> None:
             return {"mapping": {name: stored(prefix + name, item) for name, item in value.items()}}
         if isinstance(value, tuple):
             return {"tuple": [stored(f"{key}.{index}", item) for index, item in enumerate(value)]}
+        if is_formula(value):
+            return {"formula": packed(value)}
         if dataclasses.is_dataclass(value):
             return {"type": type(value).__name__, "fields": fields_of(key, value)}
         return {"value": value}
@@ -82,6 +85,8 @@ def read_npz(path: str | os.PathLike[str], types: Mapping[str, type]) -> Any:
             return {name: restored(inner) for name, inner in item["mapping"].items()}
         if "tuple" in item:
             return tuple(map(restored, item["tuple"]))
+        if "formula" in item:
+            return unpacked(item["formula"])
         if "type" in item:
             return types[item["type"]](**{name: restored(inner) for name, inner in item["fields"].items()})
         return item["value"]

@@ -189,6 +189,13 @@ _EXAMPLE_MODELS = {
 ...     "parameters": {"r": 1, "tau": 1, "sigma": 0.1}, "noise": ["xi"],
 ...     "equations": {"N": "r*N*(1 - N(t - tau)) + sigma*N*xi"},
 ... })""",
+    "sir": """
+>>> import hpgen
+>>> model = hpgen.load({
+...     "name": "sir", "time": "continuous", "variables": {"S": 0.99, "I": 0.01},
+...     "parameters": {"beta": 1, "gamma": 0.3, "mu": 0.1},
+...     "equations": {"S": "mu - beta*S*I - mu*S", "I": "beta*S*I - (gamma + mu)*I"},
+... })""",
     "claims": """
 >>> import hpgen
 >>> model = hpgen.load({
