@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from hpgen.derive.derivation import Derivation
     from hpgen.derive.records import (
         Block,
+        Count,
         Criterion,
         CriticalDelays,
         DeadEnd,
@@ -81,6 +82,7 @@ __all__ = [
     "Branch",
     "BuildError",
     "Chart",
+    "Count",
     "Criterion",
     "CriticalDelays",
     "DeadEnd",

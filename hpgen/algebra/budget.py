@@ -14,6 +14,7 @@ from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 _REMEMBERED = 20_000
+_CHEAP = 16
 Arguments = ParamSpec("Arguments")
 Value = TypeVar("Value")
 
@@ -44,6 +45,23 @@ def limited(work: float, seconds: float = float("inf")) -> Iterator[_Allowance]:
         yield allowance
     finally:
         _allowances.reset(token)
+
+
+class Effort:
+    """Work that a result can do without, such as shortening it. Each piece has a limit, and so have all."""
+
+    def __init__(self, total: float, each: float) -> None:
+        self.left, self.each = total, each
+
+    def __call__(self, attempt: Callable[[], Value], otherwise: Value) -> Value:
+        # Once the total is spent, a piece that is very cheap is still done.
+        with limited(max(min(self.each, self.left), self.each / _CHEAP)) as allowance:
+            try:
+                return attempt()
+            except OutOfWork:
+                return otherwise
+            finally:
+                self.left -= allowance.spent
 
 
 def spend(work: int) -> None:

@@ -44,7 +44,7 @@ def sides(expression: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
     terms = sp.Add.make_args(expression)
     below = [term for term in terms if term.as_coeff_Mul()[0] < 0]
     plain = sp.Add(*(term for term in terms if term not in below)), -sp.Add(*below)
-    if not expression.is_Add:
+    if not expression.is_Add or all(term.is_Pow for term in terms):
         return plain
     try:
         whole = sp.Add.make_args(sp.expand_mul(expression)) if length(expression) < 60 else terms
@@ -67,6 +67,27 @@ def solved_for_a_symbol(expression: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
         if (slope := derivative(expression, symbol)).is_Rational and slope:
             return {symbol: tidy(-expression.xreplace({symbol: sp.S.Zero}) / slope)}
     return {}
+
+
+def without_equalities(
+    conditions: Sequence[Condition], signs: Signs
+) -> tuple[dict[sp.Symbol, sp.Expr], list[Condition]]:
+    """Values that the equalities give to symbols, and the inequalities that are left.
+
+    An equality that is linear in no symbol is dropped, so that what follows holds without it too.
+    """
+    values: dict[sp.Symbol, sp.Expr] = {}
+    for item in (item for item in conditions if item.relation == "=="):
+        gap = item.expression.xreplace(values)
+        for symbol in reversed(by_name(symbols_of(gap))):
+            if symbol not in symbols_of(slope := derivative(gap, symbol)) and signs.is_nonzero(slope):
+                value = {symbol: tidy(symbol - gap / slope)}
+                values = {other: known.xreplace(value) for other, known in values.items()} | value
+                break
+    relations = {POSITIVE: ">", NONNEGATIVE: ">="}
+    domains = [Condition(symbol, relations[signs(symbol)]) for symbol in values if signs(symbol) != ANY]
+    left = (item for item in (*conditions, *domains) if item.relation != "==")
+    return values, [Condition(item.expression.xreplace(values), item.relation) for item in left]
 
 
 def reduced(condition: Condition, signs: Signs) -> list[Condition]:

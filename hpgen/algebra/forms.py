@@ -8,9 +8,18 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.budget import TooLarge, remembered
-from hpgen.algebra.polynomials import MAX_READABLE_TERMS, Polynomial, Ring, factorise, is_exponential
+from hpgen.algebra.polynomials import (
+    MAX_READABLE_TERMS,
+    Polynomial,
+    Ring,
+    by_powers,
+    factorise,
+    is_exponential,
+)
+from hpgen.algebra.trees import symbols_of
 
 _FEW_TERMS = 8
+_SLOW_TO_FACTOR = 32
 _MAX_TIDIED = 1500
 # The reader must look a named derivative up elsewhere.
 _LOOKING_UP = 10
@@ -114,5 +123,22 @@ def _factored_size(polynomial: Polynomial) -> int:
 
 
 def factored_size(top: Polynomial, bottom: Polynomial) -> int:
-    """A quick guess at the length of the tidied quotient."""
-    return sum(len(factor) * int(factor.total_degree()) for factor, _ in factorise(top, bottom)[1])
+    """A quick guess at the length of the tidied quotient. A long polynomial seldom has a factor."""
+    parts = [part for part in (top, bottom) if len(part) > _SLOW_TO_FACTOR]
+    parts += [f for part in (top, bottom) if part not in parts for f, _ in factorise(part, bottom**0)[1]]
+    return sum(len(part) * int(part.total_degree()) for part in parts)
+
+
+def tidy_coefficients(polynomial: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
+    """From the 0th power. One that is too long to multiply out must be a sum of powers times coefficients."""
+    try:
+        return list(map(tidy, by_powers(polynomial, symbol)))
+    except TooLarge:
+        terms = [term.as_coeff_exponent(symbol) for term in sp.Add.make_args(polynomial)]
+        if any(symbol in symbols_of(coefficient) for coefficient, _ in terms):
+            raise
+        return [sp.Add(*(c for c, own in terms if own == k)) for k in range(max(own for _, own in terms) + 1)]
+
+
+def collected(polynomial: sp.Expr, symbol: sp.Symbol) -> sp.Expr:
+    return sp.Add(*(part * symbol**k for k, part in enumerate(tidy_coefficients(polynomial, symbol))))

@@ -57,16 +57,20 @@ class Signs:
         domains: Mapping[sp.Symbol, str],
         expand: Callable[[sp.Expr], sp.Expr],
         facts: tuple[Fact, ...] = (),
+        nonzero: frozenset[sp.Expr] = frozenset(),
     ) -> None:
-        self.domains, self.expand, self.facts = domains, expand, facts
+        self.domains, self.expand, self.facts, self.nonzero = domains, expand, facts, nonzero
         self._known: dict[sp.Expr, Sign] = {}
         self._extended: dict[tuple[Fact, ...], Signs] = {}
 
     def given(self, facts: Iterable[Fact]) -> "Signs":
         added = tuple(fact for fact in dict.fromkeys(facts) if fact not in self.facts)
         if added and added not in self._extended:
-            self._extended[added] = Signs(self.domains, self.expand, self.facts + added)
+            self._extended[added] = Signs(self.domains, self.expand, self.facts + added, self.nonzero)
         return self._extended[added] if added else self
+
+    def with_domain(self, symbol: sp.Symbol, domain: str) -> "Signs":
+        return Signs({**self.domains, symbol: domain}, self.expand, self.facts, self.nonzero)
 
     def is_nonzero(self, expression: sp.Expr) -> bool:
         return 0 not in self(expression)
@@ -127,6 +131,8 @@ class Signs:
         found, doubtful, rest = [], [], [self._by_structure(number)]
         for factor, count in powers:
             sign = prover.sign(factor, signs, known)
+            if self.nonzero and len(sign) > 1 and ring.expression(factor) in self.nonzero:
+                sign -= ZERO
             found.append(_raised(sign if len(sign) == 1 else sign & self._with_root(ring, factor), count))
             if found[-1] >= POSITIVE | NEGATIVE:
                 doubtful.append(factor)
@@ -173,20 +179,18 @@ class _Prover:
     def evident(self, polynomial: Polynomial, signs: tuple[Sign, ...]) -> Sign:
         spend(1 + len(polynomial) // 20)
         doubtful = [k for k in self.ring.used(polynomial) if signs[k] != POSITIVE]
+        numbers = polynomial.coeffs()
         if not doubtful:
-            return _added({POSITIVE if number > 0 else NEGATIVE for number in polynomial.coeffs()})
-        patterns = {
-            (number > 0, *(int(powers[k]) for k in doubtful)) for powers, number in polynomial.terms()
-        }
-        return _added(
-            multiplied(
-                [
-                    POSITIVE if up else NEGATIVE,
-                    *(_raised(signs[k], n) for k, n in zip(doubtful, powers, strict=True) if n),
-                ]
-            )
-            for up, *powers in patterns
-        )
+            return _added({POSITIVE if end(numbers) > 0 else NEGATIVE for end in (min, max) if numbers})
+        found: dict[tuple[int, ...], Sign] = {}
+        for term, number in enumerate(numbers):
+            powers = polynomial.monomial(term)
+            if (pattern := (number > 0, *(int(powers[k]) for k in doubtful))) not in found:
+                own = (_raised(signs[k], n) for k, n in zip(doubtful, pattern[1:], strict=True) if n)
+                found[pattern] = multiplied([POSITIVE if pattern[0] else NEGATIVE, *own])
+                if _added(found.values()) == ANY:
+                    return ANY
+        return _added(found.values())
 
     def as_polynomial(self, fact: Fact, signs: tuple[Sign, ...]) -> list[_Known]:
         top, bottom = self.ring.quotient(fact.expression)

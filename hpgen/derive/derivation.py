@@ -43,7 +43,7 @@ class Derivation:
     @cached_property
     def _survey(self) -> Survey:
         # With a setting of its own, signs that were sought before cannot move the limit of work.
-        return Survey(Setting(self._held, totals=self._totals), self._notation)
+        return Survey(Setting(self._held, totals=self._totals, assumed=self._spec.assumed), self._notation)
 
     @property
     def totals(self) -> dict[sp.Symbol, sp.Expr]:

@@ -1,13 +1,24 @@
 """A bounded search among the moves, for the order that solves the most and writes the least."""
 
-from hpgen.algebra.budget import TooLarge
+from collections.abc import Iterable
+from contextlib import suppress
+
+import sympy as sp
+
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
+from hpgen.algebra.conditions import Contradiction
 from hpgen.algebra.forms import length
+from hpgen.derive.lumps import lumped
 from hpgen.derive.moves import Moves
 from hpgen.derive.system import System
 
 _TRIED_AT_EACH_STEP = 4
 _MAX_EXPLORED = 40
-_MAX_LENGTH = 260
+_MAX_LENGTH, _MAX_LAST_LENGTH = 260, 1500
+_WORK, _POLISHING_WORK = 70_000, 20_000
+"""Of one search; and how much of that may go into a shorter result, once one equation is left."""
+_NESTED = 40
+_FEW_UNKNOWNS = 5
 
 
 def unsolved(systems: list[System]) -> tuple[int, int]:
@@ -19,26 +30,72 @@ def unsolved(systems: list[System]) -> tuple[int, int]:
 def _written_length(systems: list[System]) -> float:
     alive = [system for system in systems if system.alive]
     parts = [
-        (*s.equations, *(value for _, value in s.solved), *(c.expression for c in s.conditions))
+        part
         for s in alive
+        for part in (*s.equations, *(value for _, value in s.solved), *(c.expression for c in s.conditions))
     ]
-    return sum(length(part) for group in parts for part in group) + sum(10 + 2 * len(s.steps) for s in alive)
+    logarithms = set().union(*(part.atoms(sp.log) for part in parts))
+    nested = sum(log.args[0].has(sp.log, sp.exp) for log in logarithms)
+    return sum(map(length, parts)) + _NESTED * nested + sum(10 + 2 * len(s.steps) for s in alive)
 
 
-def eliminate(system: System) -> list[System]:
-    """The branches that together hold every solution. Dead ends are among them, with their reasons."""
-    return _Search(4 * len(system.unknowns) + 4).branches([system], 0)
+def _has_open_conditions(systems: list[System]) -> bool:
+    """Whether a root may fail to count, as it does where it makes another coordinate negative."""
+    return any(s.holds_unknown(item.expression) for s in systems if s.alive for item in s.conditions)
+
+
+def _merit(systems: list[System]) -> tuple[tuple[int, int], float]:
+    return unsolved(systems), _written_length(systems)
+
+
+def eliminate(starts: Iterable[System]) -> list[System]:
+    """The branches that together hold every solution. Dead ends are among them, with their reasons.
+
+    The starts are equivalent systems. Each is tried unless an earlier one has given a fair result.
+    """
+    found: list[list[System]] = []
+    failure: Exception = TooLarge()
+    with limited(float("inf")) as meter:
+        for start in starts:
+            try:
+                found.append(_reduced(start))
+            except (OutOfWork, TooLarge) as stop:
+                failure = stop
+            except Contradiction:
+                continue  # A divisor in lumps or named terms has proved to be 0 when written out.
+            left = unsolved(found[-1])[0] if found else 2
+            if left <= 0 or (left == 1 and not _has_open_conditions(found[-1])) or meter.spent > 2 * _WORK:
+                break
+    if not found:
+        raise failure
+    return min(found, key=_merit)
+
+
+def _reduced(start: System) -> list[System]:
+    """A large system is first solved in lumps. Written out, its last equation may still factor."""
+    if not (start.kept and len(start.unknowns) > _FEW_UNKNOWNS and (pair := lumped(start))):
+        return _Search().run(start)
+    found = []
+    for branch in map(pair[1], _Search().run(pair[0])):
+        try:
+            found += _Search().run(branch) if branch.alive and len(branch.equations) == 1 else [branch]
+        except TooLarge:
+            found.append(branch)
+    return found
 
 
 class _Search:
-    def __init__(self, deepest: int) -> None:
-        self.deepest, self.explored = deepest, 0
+    def run(self, system: System) -> list[System]:
+        self.deepest, self.explored = 4 * len(system.unknowns) + 4, 0
+        with limited(_WORK) as self.allowance:
+            return self.branches([system], 0)
 
     def branches(self, systems: list[System], depth: int) -> list[System]:
         settled = [branch for system in systems for branch in system.settled()]
         for system in settled:
             parts = (*system.equations, *(value for _, value in system.solved))
-            if depth and system.alive and any(length(part) > _MAX_LENGTH for part in parts):
+            longest = _MAX_LENGTH if len(system.unknowns) > 2 and not system.kept else _MAX_LAST_LENGTH
+            if depth and system.alive and any(length(part) > longest for part in parts):
                 raise TooLarge
         return [result for system in settled for result in self._best(system, depth)]
 
@@ -47,18 +104,20 @@ class _Search:
         if not system.alive or not system.equations or depth > self.deepest:
             return best
         tried = 0
-        for move in Moves(system).ranked():
-            if tried >= (_TRIED_AT_EACH_STEP if self.explored < _MAX_EXPLORED else 1):
-                break
-            try:
-                if not (results := move()):
+        # When the work runs out, each level keeps the best that it has.
+        with suppress(OutOfWork):
+            for move in Moves(system).ranked():
+                if tried >= (_TRIED_AT_EACH_STEP if self.explored < _MAX_EXPLORED else 1):
+                    break
+                try:
+                    if not (results := move()):
+                        continue
+                    tried, self.explored = tried + 1, self.explored + 1
+                    results = self.branches(results, depth + 1)
+                except (TooLarge, ZeroDivisionError):
+                    tried += 1
                     continue
-                tried, self.explored = tried + 1, self.explored + 1
-                results = self.branches(results, depth + 1)
-            except (TooLarge, ZeroDivisionError):
-                tried += 1
-                continue
-            best = min(best, results, key=lambda option: (unsolved(option), _written_length(option)))
-            if unsolved(best)[0] <= 0:
-                break
+                best = min(best, results, key=_merit)
+                if unsolved(best)[0] <= (self.allowance.spent > _POLISHING_WORK):
+                    break
         return best

@@ -8,16 +8,24 @@ from itertools import combinations
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.calculus import derivative
-from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, simplified
-from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.conditions import (
+    Condition,
+    Contradiction,
+    facts_of,
+    reduced,
+    simplified,
+    without_equalities,
+)
+from hpgen.algebra.forms import collected, length, tidy, tidy_coefficients
 from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.limits import Limits
 from hpgen.algebra.polynomials import Ring, by_powers, factors, is_zero
 from hpgen.algebra.rewriting import substitute
-from hpgen.algebra.signs import Fact, Signs
+from hpgen.algebra.signs import POSITIVE, Fact, Signs
 from hpgen.algebra.trees import by_name, symbols_of
+from hpgen.derive.counting import Tally, tally
 from hpgen.derive.elimination import eliminate, unsolved
 from hpgen.derive.faces import (
     Case,
@@ -31,6 +39,8 @@ from hpgen.derive.faces import (
     where_defined,
 )
 from hpgen.derive.levels import Reduction, Totals
+from hpgen.derive.naming import AUXILIARY, Letters
+from hpgen.derive.reductions import by_force, by_symmetry, by_total
 from hpgen.derive.system import System, equality, vanishing
 from hpgen.derive.witness import Point, find_witnesses, satisfied
 from hpgen.spec.named import NamedTerms
@@ -40,13 +50,21 @@ _ALL_FACES_UP_TO = 10
 _MOST_WITNESSED = 24
 _SHORT_COORDINATE = 22
 _MOST_AT_A_SWITCH = 5
+_BEFORE_SYMMETRY = 40_000
 
 
 class Setting:
-    """What the derivations of one model share. `known` has the values of parameters that are given."""
+    """What the derivations of one model share. `known` has the values of parameters that are given.
+
+    The results hold where the `assumed` conditions do. Numerical work leaves out those of the spec.
+    """
 
     def __init__(
-        self, spec: Spec, known: Mapping[sp.Symbol, sp.Expr] | None = None, totals: Totals | None = None
+        self,
+        spec: Spec,
+        known: Mapping[sp.Symbol, sp.Expr] | None = None,
+        totals: Totals | None = None,
+        assumed: Sequence[Condition] = (),
     ) -> None:
         self.totals = totals or {}
         self.spec, self.named, self.known = spec, NamedTerms(spec), known or {}
@@ -56,8 +74,15 @@ class Setting:
         inside = dict.fromkeys(
             [s for s in (*spec.state, *self.steady) if spec.domains[s] == "nonnegative"], "positive"
         )
-        self.signs = Signs(spec.domains | inside, self.named.expand)
-        self.forms = list(dict.fromkeys([spec.skeleton, self.named.skeleton]))
+        signs = Signs(spec.domains | inside, self.named.expand)
+        self.pinned, self.assumed = without_equalities(assumed, signs)
+        unequal = (factors(item.expression).powers for item in self.assumed if item.relation == "!=")
+        nonzero = frozenset(side * f for powers in unequal for f, _ in powers for side in (1, -1))
+        self.signs = Signs(signs.domains, signs.expand, tuple(facts_of(self.assumed)), nonzero)
+        self.auxiliary = sp.Symbol(Letters.free_of(spec).take(*AUXILIARY))
+        """The name of a further unknown that the spec has none for."""
+        written_out = tuple(equation.xreplace(self.pinned) for equation in spec.skeleton)
+        self.forms = list(dict.fromkeys([written_out, *([] if self.pinned else [self.named.skeleton])]))
         """The equations written out, and then with named terms if there are any."""
         self.still = [[equation.xreplace(self.steady) for equation in form] for form in self.forms]
 
@@ -97,6 +122,7 @@ class Solution:
     stepwise: dict[sp.Symbol, sp.Expr]
     witnesses: Sequence[Point]
     note: str = ""
+    tally: Tally | None = None
 
 
 class FaceSolver:
@@ -154,14 +180,15 @@ class FaceSolver:
     def solve(self) -> tuple[list[Solution], list[System]]:
         """The solutions, and the dead ends."""
         solutions: list[Solution] = []
+        unlike: list[Solution] = []
         dead: list[System] = []
         for case in self._cases():
-            branches = eliminate(self._start(self.residuals[0], case))
-            named = not case.negative and any(item.has(AppliedUndef) for item in self.residuals[-1])
-            if unsolved(branches)[0] > 0 and named:
-                with_names = eliminate(self._start(self.residuals[-1], case))
-                branches = min(with_names, branches, key=unsolved)
-            for branch in branches:
+            start = self._start(self.residuals[0], case)
+            alike = None if case.conditions or not start.alive else self._symmetric(start)
+            if alike:
+                other = self.unreduced("no reduction was found where the like variables differ")
+                unlike.append(replace(other, system=replace(other.system, conditions=(alike[1],))))
+            for branch in eliminate([alike[0]] if alike else self._starts(start, case)):
                 result = self._finished(branch, case) if branch.alive else branch
                 if isinstance(result, System):
                     dead.append(result)
@@ -170,7 +197,45 @@ class FaceSolver:
         for solution in solutions:
             if not self._checks(solution):
                 return [self.unreduced("its reduced form could not be confirmed by substitution")], []
-        return sorted(solutions, key=self._size_at_defaults), dead
+        return sorted(solutions, key=self._size_at_defaults) + unlike, dead
+
+    def _symmetric(self, start: System) -> tuple[System, Condition] | None:
+        """For a system that has like variables, and that a short search does not reduce."""
+        if not len(start.equations) == len(start.unknowns) > 2 or not (alike := by_symmetry(start)):
+            return None
+        with suppress(OutOfWork, TooLarge), limited(_BEFORE_SYMMETRY):
+            if unsolved(eliminate([start]))[0] <= 1:
+                return None
+        return alike
+
+    def _starts(self, start: System, case: Case) -> Iterator[System]:
+        """Equivalent systems, the most promising first."""
+        if len(start.unknowns) < 2 or not any(system.alive for system in start.settled()):
+            lifted = []
+        else:
+            lifted = [*by_force(start, self._name), *by_total(start, self._name)]
+        # Without a sum below the line, the variables themselves give the shorter steps.
+        first = [
+            s
+            for s in lifted
+            if len(start.unknowns) > 2 and s.auxiliary and _divides_by_sum(s.auxiliary[0][1], start)
+        ]
+        yield from first[:1]
+        yield start
+        yield from (system for system in lifted if system not in first[:1])
+        if not case.negative and any(item.has(AppliedUndef) for item in self.residuals[-1]):
+            yield self._start(self.residuals[-1], case)
+
+    def _name(self, term: sp.Expr) -> tuple[sp.Symbol, sp.Expr]:
+        """The spec's own name, if it defines a positive multiple of the term."""
+        setting = self.setting
+        for name, (_, body) in setting.named.bodies.items():
+            body = body.xreplace(setting.pinned)
+            with suppress(NoValue, ZeroDivisionError):
+                ratio = tidy((there := self.restriction(body)) / term)
+                if symbols_of(ratio) <= setting.spec.defaults.keys() and setting.signs(ratio) == POSITIVE:
+                    return sp.Symbol(name), there
+        return setting.auxiliary, term
 
     def _cases(self) -> Iterator[Case]:
         for case in cases(self.residuals[0], self.present, self.setting.signs):
@@ -189,9 +254,11 @@ class FaceSolver:
         return [case.with_positive_bases(resolved(item, case.choices, signs)) for item in expressions]
 
     def _start(self, residuals: Sequence[sp.Expr], case: Case) -> System:
-        equations = self.smooth(residuals, case) + [
-            item.expression for item in case.conditions if item.relation == "=="
-        ]
+        # The equation of each unknown comes first, in the order of the unknowns.
+        pairs = list(zip(self.setting.spec.state, self.smooth(residuals, case), strict=True))
+        equations = [equation for x, equation in pairs if x not in self.absent]
+        equations += [equation for x, equation in pairs if x in self.absent and equation != 0]
+        equations += [item.expression for item in case.conditions if item.relation == "=="]
         bases = [p.base for p in self._open_powers(case) if self._is_assumed(p.base)]
         provisos = (*self.restriction.provisos, *(Condition(base, ">=") for base in bases))
         system = System(self.setting.signs, tuple(equations), self.present, provisos=provisos)
@@ -228,9 +295,9 @@ class FaceSolver:
         try:
             for variable, value in reversed(system.solved):
                 state[variable] = full = tidy(substitute(value, state))
-                stepwise[variable] = (
-                    full if length(full) <= max(_SHORT_COORDINATE, length(value) + 6) else value
-                )
+                value = substitute(value, {x: state[x] for x, _ in system.auxiliary if x in state})
+                short = length(full) <= max(_SHORT_COORDINATE, length(value) + 6)
+                stepwise[variable] = full if short else value
             # A proviso stays though the conditions imply it, since where it fails there may be others.
             provisos = simplified(system.provisos, system.base)
             conditions = simplified(system.conditions, system.base.given(facts_of(provisos)))
@@ -243,14 +310,26 @@ class FaceSolver:
         assumed = {side * item.expression for item in provisos if item.relation == "!=" for side in (1, -1)}
         conditions = [item for item in conditions if item.relation != "!=" or item.expression not in assumed]
         system = replace(system, conditions=(*conditions, *case.parities), provisos=tuple(provisos))
+        counted = None
+        if len(system.equations) == len(system.unknowns) == 1 and system.base(system.unknowns[0]) == POSITIVE:
+            counted = tally(system)
+        if counted and counted.cases == (((), 0, 0),):
+            return system.ended("no root", vanishing(system.equations[0]))
         written_out = {variable: expand(state[variable]) for variable in spec.state}
         needs = [Condition(expand(item.expression), item.relation) for item in conditions]
-        needs += [Condition(unknown) for unknown in system.unknowns if spec.domains[unknown] != "real"]
+        needs += [Condition(unknown) for unknown in system.unknowns if system.base.domains[unknown] != "real"]
+        needs += self.setting.assumed
+        equations = list(map(expand, system.equations))
         witnesses = find_witnesses(
-            spec, written_out, list(map(expand, system.equations)), system.unknowns, needs
+            spec, written_out, equations, system.unknowns, needs, dict(system.auxiliary)
         )
         return Solution(
-            system, case, {v: state[v] for v in spec.state}, {v: stepwise[v] for v in spec.state}, witnesses
+            system,
+            case,
+            {v: state[v] for v in spec.state},
+            {v: stepwise[v] for v in spec.state},
+            witnesses,
+            tally=counted,
         )
 
     def _checks(self, solution: Solution) -> bool:
@@ -263,6 +342,11 @@ class FaceSolver:
         return (0, float(total)) if total.is_comparable else (1, 0.0)
 
 
+def _divides_by_sum(term: sp.Expr, system: System) -> bool:
+    below = (factor for factor, count in factors(term).powers if count < 0)
+    return any(len(symbols_of(factor).intersection(system.unknowns)) > 1 for factor in below)
+
+
 def _same(first: Solution, second: Solution) -> bool:
     return (
         first.state == second.state
@@ -272,8 +356,13 @@ def _same(first: Solution, second: Solution) -> bool:
 
 
 def readable_equation(equation: sp.Expr, system: System) -> sp.Eq:
-    """A lone logarithm stands by itself on the left."""
-    try:
+    """A lone logarithm stands by itself on the left. A polynomial is written by its powers."""
+    with suppress(TooLarge):
+        if len(system.unknowns) == 1 and equation.is_polynomial(unknown := system.unknowns[0]):
+            leading = tidy_coefficients(equation, unknown)[-1]
+            side = -1 if leading.could_extract_minus_sign() else 1
+            terms = (side * term for term in sp.Add.make_args(equation))
+            return equality(collected(sp.Add(*terms), unknown), sp.S.Zero)
         logs = [g for g in Ring([equation]).generators if logarithm_base(g) and system.holds_unknown(g)]
         if (
             len(logs) == 1
@@ -281,13 +370,4 @@ def readable_equation(equation: sp.Expr, system: System) -> sp.Eq:
             and system.signs.is_nonzero(parts[1])
         ):
             return equality(logs[0], tidy(-parts[0] / parts[1]))
-        if (
-            len(system.unknowns) == 1
-            and factors(equation).powers
-            and equation.is_polynomial(*system.unknowns)
-        ):
-            (unknown,), parts = system.unknowns, by_powers(equation, system.unknowns[0])
-            return equality(sp.Add(*(tidy(part) * unknown**k for k, part in enumerate(parts))), sp.S.Zero)
-    except TooLarge:
-        pass
     return vanishing(equation)

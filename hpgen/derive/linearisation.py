@@ -6,7 +6,7 @@ from functools import cached_property
 
 import sympy as sp
 
-from hpgen.algebra.budget import TooLarge
+from hpgen.algebra.budget import Effort, TooLarge
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced, solved_for_a_symbol
 from hpgen.algebra.forms import factored_size, length, shortest, tidy
@@ -25,17 +25,22 @@ _BEAM = 3
 _DEPTH = 3
 _LONG = 45
 _MAX_SHORTENED = 500
+EFFORT, _EFFORT_AT_ONCE = 150_000, 25_000
+"""The work for shortening formulas and proving signs: at one equilibrium, and on one formula."""
 
 
 class Linearisation:
     """`given` settles the signs of exponents, which would otherwise be assumed."""
 
-    def __init__(self, face: FaceSolver, solution: Solution, given: Sequence[Condition] = ()) -> None:
+    def __init__(
+        self, face: FaceSolver, solution: Solution, given: Sequence[Condition] = (), work: float = EFFORT
+    ) -> None:
+        self.effort = Effort(work, _EFFORT_AT_ONCE)
         self.face, self.solution, self.setting = face, solution, face.setting
         self.variables = [self.setting.spec.state[k] for k in face.reduction.kept]
         """Those of the Jacobians' rows and columns."""
         system = solution.system
-        self.signs = self.setting.signs.given(facts_of((*system.conditions, *system.provisos, *given)))
+        self.signs = system.base.given(facts_of((*system.conditions, *system.provisos, *given)))
         self.restriction = self.setting.restriction(face.absent, (*system.provisos, *given))
         equal = [solved_for_a_symbol(item.expression) for item in given if item.relation == "=="]
         self.pinned = equal[0] if equal else {}
@@ -99,6 +104,9 @@ class Linearisation:
 
     def shortened(self, expression: sp.Expr) -> sp.Expr:
         """An equal expression at this equilibrium; it falls back on the given one if the two do not check."""
+        return self.effort(lambda: self._shortened(expression), expression)
+
+    def _shortened(self, expression: sp.Expr) -> sp.Expr:
         if symbols_of(expression).isdisjoint(self.face.present):
             return tidy(expression)
         best = shortest(self._alternatives(self._with_whole_equations(expression)))
@@ -131,12 +139,17 @@ class Linearisation:
         return None
 
     def sign(self, expression: sp.Expr) -> Sign:
-        found = self.signs(expression)
+        found = self.effort(lambda: self.signs(expression), ANY)
         if len(found) > 1 and not symbols_of(expression).isdisjoint(self.face.present):
-            for form in (*self._alternatives(expression, written=False), self.substituted(expression)):
-                if form is not None and len(found) > 1:
-                    found &= self.signs(form)
+            found &= self.effort(lambda: self._sign_by_equations(expression), ANY)
         return found or ANY
+
+    def _sign_by_equations(self, expression: sp.Expr) -> Sign:
+        found, full = ANY, self.substituted(expression)
+        for form in (*([] if full is None else [full]), *self._alternatives(expression, written=False)):
+            if len(found := found & self.signs(form)) == 1:
+                break
+        return found
 
     @cached_property
     def _equations(self) -> list[sp.Expr]:

@@ -31,7 +31,9 @@ def _describes(derivation: Derivation, item: SymbolicEquilibrium, params: Number
         e.args for e in item.equations
     ]
     try:
-        sides = np.array([[complex(probe(expand(side))) for side in pair] for pair in pairs])
+        sides = np.array(
+            [[complex(probe(expand(side).xreplace(item.auxiliary))) for side in pair] for pair in pairs]
+        )
     except Undefined:
         return False
     return bool(np.allclose(sides[:, 0], sides[:, 1], rtol=1e-7, atol=1e-7 * max(map(abs, state.values()))))

@@ -12,15 +12,16 @@ from hpgen.algebra.conditions import Condition
 from hpgen.algebra.determinants import determinant
 from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.algebra.functions import logarithm_base
-from hpgen.algebra.polynomials import Ring, is_exponential, is_zero
+from hpgen.algebra.polynomials import Ring, is_exponential, is_zero, times
 from hpgen.algebra.rewriting import exponential, logarithm
-from hpgen.algebra.signs import NONNEGATIVE, POSITIVE
+from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.closed_forms import lambert_roots, pure_roots, quadratic_roots
 from hpgen.derive.system import System, equality, vanishing
 
 Move = Callable[[], list[System]]
 Ranked = tuple[tuple[float, ...], Move]
+_MAX_QUADRATIC = 40
 
 
 class Moves:
@@ -40,6 +41,7 @@ class Moves:
 
     def ranked(self) -> list[Move]:
         found = [move for position in range(len(self.polynomials)) for move in self._of_equation(position)]
+        found += self._combinations()
         return [move for _, move in sorted(found, key=lambda item: item[0])]
 
     def _parts(self, position: int, generator: sp.Expr) -> list[sp.Expr]:
@@ -60,8 +62,9 @@ class Moves:
                 doubtful = system.holds_unknown(parts[1]) and not system.signs.is_nonzero(parts[1])
                 effort = 10 * doubtful, length(parts[0]) + 2 * length(parts[1])
                 if generator.is_Symbol and isolated:
+                    late = 0 if system.kept is None else self._lateness(position, generator)
                     yield (
-                        (0 if alone else 4 + effort[0], effort[1]),
+                        (0 if alone and not late else 4 + effort[0] + late, effort[1]),
                         partial(self._linear, position, generator, parts),
                     )
                 if logarithm_base(generator) and isolated:
@@ -81,11 +84,48 @@ class Moves:
                     yield (8, terms), partial(lambert_roots, system, position, unknowns[0], generator, parts)
             elif alone and isolated and all(part == 0 for part in parts[1:-1]):
                 yield (2, terms), partial(pure_roots, system, position, generator, parts)
-            elif alone and isolated and len(parts) == 3:
+            elif alone and isolated and len(parts) == 3 and self._is_worth_solving(parts):
                 yield (7, terms), partial(quadratic_roots, system, position, generator, parts)
         undoing = system.steps and system.steps[-1].kind == "exponential"
         if not undoing and (pair := self._two_exponential_terms(position)):
             yield (2 if alone else 5, terms), partial(self._logarithm, position, *pair)
+
+    def _is_worth_solving(self, quadratic: list[sp.Expr]) -> bool:
+        """A long one with two roots, as at a backward bifurcation, says more by its coefficients."""
+        single = self.system.signs(quadratic[0] * quadratic[2]) == NEGATIVE
+        limit = _MAX_QUADRATIC * (2 if single else 0.5 if self.system.kept else 1)
+        return sum(length(tidy(part)) for part in quadratic) <= limit
+
+    def _lateness(self, position: int, unknown: sp.Symbol) -> float:
+        """The kept unknown comes last. A value that is plainly positive comes first: it adds no condition."""
+        parts = self.ring.coefficients(self.polynomials[position], self.ring.index[unknown])
+        if unknown == self.system.kept:
+            return 11 * (len(self.held[position]) > 1)
+        sides = [{number > 0 for number in part.coeffs()} for part in parts]
+        return 0.5 * (sides not in ([{True}, {False}], [{False}, {True}])) + 0.7 * (
+            position == len(self.held) - 1
+        )
+
+    def _combinations(self) -> Iterator[Ranked]:
+        """A step of Euclid's algorithm, where no equation is linear in an unknown that two of them hold."""
+        for x in (x for x in self.system.unknowns if x in self.ring.index):
+            degrees = {
+                k: polynomial.degrees()[self.ring.index[x]]
+                for k, (polynomial, held) in enumerate(zip(self.polynomials, self.held, strict=True))
+                if [item for item in held if x in symbols_of(item)] == [x]
+            }
+            order = sorted(degrees, key=degrees.__getitem__)
+            if len(order) > 1 and degrees[order[0]] > 1:
+                yield (20, degrees[order[1]]), partial(self._combination, *order[:2], x)
+
+    def _combination(self, lower: int, higher: int, unknown: sp.Symbol) -> list[System]:
+        ring, index = self.ring, self.ring.index[unknown]
+        low, high = (ring.coefficients(self.polynomials[k], index) for k in (lower, higher))
+        if not self.system.signs.is_nonzero(ring.expression(low[-1])):
+            return []
+        shifted = self.polynomials[lower] * ring.variables[index] ** (len(high) - len(low))
+        rest = ring.expression(times(low[-1], self.polynomials[higher]) - times(high[-1], shifted))
+        return [self.system.swapped(higher, rest).after("combination", vanishing(rest))]
 
     def _was_eliminated(self, position: int, generator: sp.Expr) -> bool:
         """Putting a second term of one equation into the others would bring the first back."""

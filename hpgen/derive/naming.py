@@ -9,6 +9,7 @@ import sympy as sp
 from hpgen.spec.notation import name_latex
 from hpgen.spec.record import Definition, Quantity, Spec
 
+AUXILIARY = ("xi", "eta", "chi", "psi")
 _SPARE = (*"ABCGKLUVZbcpqsuvwXYRM", "Psi", "Phi", "Gamma", "Theta", "Xi", "psi", "chi", "eta")
 
 

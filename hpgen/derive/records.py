@@ -230,6 +230,36 @@ class Fluctuations:
     names: tuple[sp.Symbol, ...]
 
 
+@dataclass(frozen=True)
+class Count:
+    """How many equilibria an equation in one unknown gives, as in `SymbolicEquilibrium.counts`.
+
+    Attributes
+    ----------
+    conditions : tuple of sympy relations
+        The parameters for which this count is meant, leaving out those that an earlier count covers. The
+        last count has no conditions, and covers all the rest.
+    least : int
+        There are at least so many different equilibria.
+    most : int or None
+        There are at most so many. It is None if no bound was found.
+
+    Examples
+    --------
+    >>> import hpgen
+    >>> model = hpgen.load({
+    ...     "time": "discrete", "variables": {"H": 5, "P": 2}, "parameters": {"r": 1, "K": 10, "a": 0.2},
+    ...     "equations": {"H": "H*exp(r*(1 - H/K) - a*P)", "P": "H*(1 - exp(-a*P))"},
+    ... })
+    >>> model.derivation.equilibria[-1].counts
+    (Count(conditions=(K*a > 1,), least=1, most=1), Count(conditions=(), least=0, most=0))
+    """
+
+    conditions: Relations
+    least: int
+    most: int | None
+
+
 @with_shared_help
 @dataclass(frozen=True, repr=False)
 class SymbolicEquilibrium:
@@ -250,7 +280,7 @@ class SymbolicEquilibrium:
     state : dict of sympy.Expr
         The value of each variable, in terms of the parameters and the `unknowns`.
     unknowns : tuple of sympy.Symbol
-        The coordinates that were not solved for.
+        The coordinates that were not solved for, or an `auxiliary` unknown in their place.
     equations : tuple of sympy relations
         The equations that the unknowns must meet.
     conditions : tuple of sympy relations
@@ -300,6 +330,15 @@ class SymbolicEquilibrium:
     eliminated : tuple of str
         The variables that `Derivation.totals` give in terms of the others. The Jacobians, the blocks and the
         fluctuations leave them out.
+    auxiliary : dict
+        Each unknown that was brought in, such as a force of infection, in terms of the variables.
+    counts : tuple of Count
+        For the form "scalar", how many solutions there are at which parameters, if that is known.
+    counted_by : str
+        The argument for those counts: "descartes", "monotony", or "ends" for a change of sign alone.
+    end_values : tuple of sympy.Expr
+        For the last two, a function with the same zeros as the equation. If they were found, there follow the
+        lower end of the unknown's range, the function's limit there, the upper end, and the limit there.
 
     Examples
     --------
@@ -339,6 +378,10 @@ class SymbolicEquilibrium:
     linear_provisos: Relations = ()
     cases: tuple["SymbolicEquilibrium", ...] = ()
     eliminated: tuple[str, ...] = ()
+    auxiliary: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    counts: tuple[Count, ...] = ()
+    counted_by: str = ""
+    end_values: tuple[sp.Expr, ...] = ()
 
     @property
     def eigenvalues(self) -> tuple[sp.Expr, ...]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 import sympy as sp
 
@@ -22,7 +23,7 @@ from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, ZERO, Fact, Sign
 from hpgen.algebra.trees import size
 from hpgen.derive.crossings import Crossings, written
 from hpgen.derive.linearisation import Linearisation
-from hpgen.derive.naming import Letters, Names
+from hpgen.derive.naming import AUXILIARY, Letters, Names
 from hpgen.derive.records import Block, Criterion, CriticalDelays
 from hpgen.derive.structure import is_monotone, open_minors, polynomial_factors
 from hpgen.spec.record import Spec
@@ -52,6 +53,7 @@ class Notation:
     @classmethod
     def of(cls, spec: Spec) -> "Notation":
         letters = Letters.free_of(spec)
+        letters.take(*AUXILIARY)
         wanted = (("lambda", "mu", "zeta", "nu"), ("omega", "Omega", "nu"), ("j", "n", "l"), ("theta", "phi"))
         eigenvalue, frequency, counter, angle = (sp.Symbol(letters.take(*choices)) for choices in wanted)
         label = letters.take("E", "Q", "X")
@@ -176,7 +178,8 @@ class Stability:
         return self.linear.sign(self.names.write_out(expression))
 
     def _factors(self, rows: Rows) -> list[list[sp.Expr]]:
-        found = polynomial_factors(rows, self.notation.eigenvalue, self.names.write_out)
+        factored = partial(polynomial_factors, rows, self.notation.eigenvalue, self.names.write_out)
+        found: list[list[sp.Expr]] = self.linear.effort(factored, [])
         named = {}
         for a in dict.fromkeys(map(tuple, found)):
             if len(a) == 2 and length(short := self.linear.shortened(-a[1])) <= _ALWAYS_SHOWN:
@@ -343,25 +346,26 @@ class Stability:
         equivalent = None
         if value is not None and 1 in sign and sign != POSITIVE:
             try:
-                options = [
-                    reduced(Condition(form), linear.signs)
-                    for form in (linear.substituted(value), value)
-                    if form is not None
-                ]
+                simplest = linear.effort(lambda: self._simplest(value), None)
             except Contradiction:
                 return Criterion(expression, failure, False, True, None)
-            assumed = linear.solution.system.provisos
-            options = [[item for item in option if item not in assumed] for option in options]
-            # In terms of the parameters alone is worth some length.
-            totals = [sum(length(item.expression) for item in option) for option in options]
-            allowed = totals[-1] - 1 if linear.solution.system.unknowns else 1.5 * totals[-1] + 10
-            best = 0 if totals[0] <= min(allowed, SHORT) else -1
-            if not options[best]:
-                sign = POSITIVE
-            elif totals[best] <= SHORT:
-                equivalent = tuple(item.relational() for item in options[best])
+            sign = POSITIVE if simplest == [] else sign
+            equivalent = tuple(item.relational() for item in simplest or ()) or None
         holds = True if sign == POSITIVE else False if 1 not in sign else None
         return Criterion(expression, failure, holds, holds is False and 0 in sign, equivalent, sign == ZERO)
+
+    def _simplest(self, value: sp.Expr) -> list[Condition] | None:
+        """Conditions under which it is positive, or None if they are too long to help."""
+        linear, system = self.linear, self.linear.solution.system
+        forms = (form for form in (linear.substituted(value), value) if form is not None)
+        options = [
+            [c for c in reduced(Condition(f), linear.signs) if c not in system.provisos] for f in forms
+        ]
+        # In terms of the parameters alone is worth some length.
+        totals = [sum(length(item.expression) for item in option) for option in options]
+        allowed = totals[-1] - 1 if system.unknowns else 1.5 * totals[-1] + 10
+        best = 0 if totals[0] <= min(allowed, SHORT) else -1
+        return options[best] if totals[best] <= SHORT else None
 
 
 def _condition(relation: sp.Basic) -> Condition:

@@ -17,9 +17,9 @@ from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equa
 from hpgen.derive.faces import NoValue
 from hpgen.derive.fluctuations import fluctuations
 from hpgen.derive.levels import noise_conserves
-from hpgen.derive.linearisation import Linearisation
+from hpgen.derive.linearisation import EFFORT, Linearisation
 from hpgen.derive.naming import Names
-from hpgen.derive.records import DeadEnd, Face, Relations, SymbolicEquilibrium
+from hpgen.derive.records import Count, DeadEnd, Face, Relations, SymbolicEquilibrium
 from hpgen.derive.sliding import slides
 from hpgen.derive.stability import Notation, Stability, enlarged, is_crowded, named_entries, overall
 from hpgen.derive.system import System, vanishing
@@ -110,9 +110,11 @@ class Survey:
             if equations == 1
             else "system"
         )
-        positive = [Condition(unknown) for unknown in system.unknowns if self.spec.domains[unknown] != "real"]
+        positive = [
+            Condition(unknown) for unknown in system.unknowns if system.base.domains[unknown] != "real"
+        ]
         untouched = solution.note or not system.steps
-        return SymbolicEquilibrium(
+        record = SymbolicEquilibrium(
             label="",
             present=tuple(variable.name for variable in solver.present),
             form=form,
@@ -125,11 +127,17 @@ class Survey:
             provisos=_relations(system.provisos),
             write_out=partial(_write_out, self.setting, solution, Names(self.notation.letters)),
             steps=system.steps,
+            auxiliary=dict(system.auxiliary),
             stepwise={variable.name: value for variable, value in solution.stepwise.items()},
             typical=next(iter(solution.witnesses), {}),
             in_limit=solver.restriction.took_limit,
             note=solution.note and f"It is left as its equations, because {solution.note}.",
         )
+        if (found := solution.tally) is None:
+            return record
+        counts = tuple(Count(_relations(needs), least, most) for needs, least, most in found.cases)
+        values = () if found.function is None else (found.function, *itertools.chain(*found.ends))
+        return replace(record, counts=counts, counted_by=found.method, end_values=values)
 
     def _analysed(
         self,
@@ -143,7 +151,9 @@ class Survey:
             return _noted(
                 record, "With so many variables, its stability is left to the numerical eigenvalues."
             )
-        linear = Linearisation(solver, solution, given)
+        linear = Linearisation(
+            solver, solution, given, max(EFFORT - (TOTAL_WORK - self.work_left) / 3, EFFORT / 5)
+        )
         signs = linear.signs
         with limited(2 * STEP_WORK) as allowance:
             found = self._linearised(record, linear)

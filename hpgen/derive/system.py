@@ -24,8 +24,9 @@ class Step:
     ----------
     kind : str
         The move that was made: "case", "even", "odd", "factor", "linear", "cramer", "term", "logarithm",
-        "exponential", "root", "quadratic", "lambert" or "degenerate". The last step of a dead end says
-        instead why it ends: "fixed sign", "contradiction", "undefined", "varying" or "special".
+        "exponential", "root", "quadratic", "lambert", "degenerate", "combination", "force", "total" or
+        "symmetry". The last step of a dead end says instead why it ends: "fixed sign", "contradiction",
+        "undefined", "varying", "special" or "no root".
     relations : tuple of sympy relations
         The equations or inequalities that the move gives.
 
@@ -62,6 +63,10 @@ class System:
     """On the parameters alone. Where one fails, the face may hold equilibria of another form."""
     steps: tuple[Step, ...] = ()
     alive: bool = True
+    auxiliary: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    """The unknowns that are no variables, each with what it stands for."""
+    kept: sp.Symbol | None = None
+    """The unknown to solve for last, because the equations are linear in the others."""
 
     @property
     def signs(self) -> Signs:

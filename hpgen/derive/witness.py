@@ -41,17 +41,19 @@ class Sampler(DoubleProbe):
         return np.stack(columns, axis=-1) if columns else np.empty((_SAMPLES, 0))
 
 
-def _samples(spec: Spec, unknowns: Sequence[sp.Symbol], complex_plane: bool) -> Point:
+def _samples(
+    spec: Spec, unknowns: Sequence[sp.Symbol], auxiliary: Mapping[sp.Symbol, sp.Expr], complex_plane: bool
+) -> Point:
     """Scattered ever wider around the defaults."""
     random, spread = np.random.default_rng(1), np.linspace(0.05, 2.0, _SAMPLES)
-    centres = spec.defaults | {
-        v.symbol: v.initial.xreplace(spec.defaults) for v in spec.variables if v.symbol in unknowns
-    }
+    initial = {v.symbol: v.initial.xreplace(spec.defaults) or sp.S.Half for v in spec.variables}
+    initial |= {name: meaning.xreplace(spec.defaults | initial) for name, meaning in auxiliary.items()}
+    centres = spec.defaults | {x: value for x, value in initial.items() if x in unknowns}
     point = {TIME: random.uniform(0, 10, _SAMPLES)}
     for symbol, centre in centres.items():
         width = 1.5 if symbol in unknowns else spread
         values = (float(centre) or 0.5) * np.exp(width * random.standard_normal(_SAMPLES))
-        if spec.domains[symbol] == "real":
+        if spec.domains.get(symbol) == "real":
             values *= np.where(random.random(_SAMPLES) < width / 4, -1, 1)
         turn = np.exp(1j * random.standard_normal(_SAMPLES) * (symbol in unknowns))
         point[symbol] = values * turn if complex_plane else values
@@ -91,10 +93,11 @@ def find_witnesses(
     equations: Sequence[sp.Expr],
     unknowns: Sequence[sp.Symbol],
     conditions: Sequence[Condition],
+    auxiliary: Mapping[sp.Symbol, sp.Expr] = {},
 ) -> list[Point]:
     """Parameters and coordinates, to many digits. They meet the conditions where such points are found."""
     for complex_plane in (False, True):
-        point = _samples(spec, unknowns, complex_plane)
+        point = _samples(spec, unknowns, auxiliary, complex_plane)
         with np.errstate(all="ignore"):
             usable, inverse = np.ones(_SAMPLES, bool), np.zeros((_SAMPLES, len(unknowns), 0))
             if equations:

@@ -13,6 +13,7 @@ from hpgen.derive.derivation import Derivation
 from hpgen.derive.records import DeadEnd, Face, SymbolicEquilibrium
 from hpgen.derive.sliding import may_slide
 from hpgen.derive.system import Step, equality
+from hpgen.report.counts_section import write_counts
 from hpgen.report.document import Code, Document, Part, Table, listed, names, packed
 from hpgen.report.polish import Orientation
 from hpgen.report.stability_section import is_neutral, write_stability
@@ -28,6 +29,10 @@ _STEPS = {
     "term": "We remove a repeated term from the other equations by",
     "logarithm": "Taking logarithms gives",
     "exponential": "Taking exponentials gives",
+    "combination": "Combining two equations removes their highest power, and leaves",
+    "force": "As a further unknown we take",
+    "total": "As a further unknown we take the total",
+    "symmetry": "The equations are symmetric, so we first seek equilibria with",
     "quadratic": "What remains is the quadratic",
     "root": "One root is",
     "lambert": "In terms of Lambert's function W, one root is",
@@ -184,6 +189,9 @@ class EquilibriaSection:
             if step.kind == "varying" and step.relations:
                 self.document.state(["What remains is"], step.relations, end=",")
                 self.document.say("which no constant state satisfies at all times.")
+            elif step.kind == "no root":
+                self.document.state(["What remains is"], step.relations, end=",")
+                self.document.say("which has no root that meets the conditions.")
             elif step.kind in _ENDS:
                 self.document.say(_ENDS[step.kind])
             elif step.kind in ("fixed sign", "contradiction"):
@@ -260,6 +268,7 @@ class EquilibriaSection:
             document.state([f"{subject} exactly when"], document.thresholds.conditions(item, item.conditions))
         elif any(value != 0 for value in point) and not item.unknowns:
             document.say("It exists for all parameters.")
+        write_counts(document, item)
         if item.provisos:
             document.state(["The derivation assumes"], item.provisos)
         if item.linear_provisos and item.jacobian is None:
