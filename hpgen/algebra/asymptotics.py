@@ -78,9 +78,9 @@ class _Leading:
         if expression.is_Pow or isinstance(expression, sp.exp):
             base, exponent = expression.as_base_exp()
             return self._exponential(exponent * sp.log(base))
-        if base := logarithm_base(expression):
+        if radix := logarithm_base(expression):
             term = self._logarithm(expression)
-            return _Term(term.coefficient / sp.log(base), term.scale)
+            return _Term(term.coefficient / sp.log(radix), term.scale)
         raise NoLimit
 
     def _sum(self, total: sp.Expr) -> _Term:

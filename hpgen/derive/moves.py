@@ -116,7 +116,7 @@ class Moves:
             }
             order = sorted(degrees, key=degrees.__getitem__)
             if len(order) > 1 and degrees[order[0]] > 1:
-                yield (20, degrees[order[1]]), partial(self._combination, *order[:2], x)
+                yield (20, degrees[order[1]]), partial(self._combination, order[0], order[1], x)
 
     def _combination(self, lower: int, higher: int, unknown: sp.Symbol) -> list[System]:
         ring, index = self.ring, self.ring.index[unknown]

@@ -1,5 +1,7 @@
 """How many solutions the equation of an implicit equilibrium has, and why."""
 
+from dataclasses import replace
+
 import sympy as sp
 
 from hpgen.derive.records import Count, SymbolicEquilibrium
@@ -17,16 +19,18 @@ def write_counts(document: Document, item: SymbolicEquilibrium) -> None:
     else:
         document.paragraph()
         _function(document, item)
-    *cases, last = item.counts
+    *cases, last = (
+        replace(c, conditions=document.thresholds.conditions(item, c.conditions)) for c in item.counts
+    )
     numbers: list[Reference] = []
     for k, count in enumerate(cases):
         lead = f"{'Otherwise there' if k else 'There'} {_verb(count)} {_amount(count)} if"
         ending = "," if k == len(cases) - 1 else "."
         if numbers:
-            pairs = zip(numbers, count.conditions, cases[k - 1].conditions, strict=True)
+            pairs = zip(numbers, item.counts[k].conditions, item.counts[k - 1].conditions, strict=True)
             weak = [number for number, own, strict in pairs if own != strict]
             document.say(lead, " the same holds with equality allowed in ", *listed(weak), ending)
-        elif k + 1 < len(cases) and _sides(count) == _sides(cases[k + 1]):
+        elif k + 1 < len(cases) and _sides(item.counts[k]) == _sides(item.counts[k + 1]):
             document.say(lead)
             numbers = document.show(*count.conditions)
         else:
