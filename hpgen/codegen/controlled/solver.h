@@ -3,6 +3,10 @@
 #ifndef HP_SOLVER_H
 #define HP_SOLVER_H
 
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wconstant-logical-operand" /* A model's counts serve as truth values. */
+#endif
+
 /* The stepped system is the variables, any tangent vectors, and perhaps the integral of the Jacobian's trace. */
 #define HP_SIZE (HP_STATES + HP_TRACE)
 #define HP_SOME(count) ((count) ? (count) : 1)
