@@ -9,10 +9,10 @@ demo: .venv/installed
 	@echo "The module, its C and report.tex are in generated/allee; the orbit and its plot are in results."
 
 test: .venv/installed
-	$(BIN)/pytest -n auto -m 'not slow' $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist worksteal -m 'not slow' $(PYTEST_FLAGS)
 
 test-slow: .venv/installed
-	$(BIN)/pytest -n auto -m slow $(PYTEST_FLAGS)
+	$(BIN)/pytest -n auto --dist worksteal -m slow $(PYTEST_FLAGS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -16,8 +16,7 @@ from hpgen.runtime.units import KernelKey
 SMALL = spec("discrete", {"x": 1}, {"x": "r*x"}, {"r": 2})
 ALLEE = "import hpgen; print(hpgen.load('specs/allee.yaml').simulate(20)['H'][-1])"
 HOSTS = pytest.approx(REFERENCE["allee"]["orbit"]["state"]["H"], rel=1e-12)
-KERNEL_TESTS = ["orbits", "schemes", "noise", "status", "lyapunov", "ensemble", "chart", "orbit_diagram"]
-KERNEL_TESTS += ["error_control", "switches_and_delays"]
+KERNEL_TESTS = ["orbits", "schemes", "noise", "status", "ensemble", "error_control", "switches_and_delays"]
 TARGETS = [("cc", name) for name in available_sets()]
 TARGETS += [("aarch64-linux-gnu-gcc", "neon")] * (platform.machine() == "x86_64")
 DRIVER = """

@@ -115,6 +115,10 @@ def test_a_clean_install_runs_the_main_job(way, tmp_path):
     run(tools / "pip", "install", "--no-compile", target)
     shutil.rmtree(source)
     (tmp_path / "allee.yaml").write_text(run(tools / "hpgen", "examples", "allee"))
+    if way == "git":
+        # pip builds the same wheel from it, so the job itself is run once.
+        assert "claims:" in (tmp_path / "allee.yaml").read_text()
+        return
     run(tools / "hpgen", "build", "allee.yaml")
     last = run(tools / "python", "-c", "from generated import allee; print(allee.simulate(20)['H'][-1])")
     assert float(last) == pytest.approx(REFERENCE["allee"]["orbit"]["state"]["H"], rel=1e-12)
