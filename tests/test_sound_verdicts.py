@@ -65,6 +65,7 @@ def flow(equations, parameters, **variables):
     return spec("continuous", dict.fromkeys(equations, 1) | variables, equations, parameters)
 
 
+WEAK = {"value": 1, "domain": "nonnegative"}
 POSITIVE = {"initial": 1, "domain": "positive"}
 SIS = flow({"x": "b*(1 - x)*x - g*x"}, {"b": 2, "g": 1})
 POWER = flow({"x": "b*(1 - x)*x^p - g*x"}, {"b": 2, "g": 1, "p": 2})
@@ -98,7 +99,7 @@ TRAPS = {
         ["the positive equilibrium is stable", "the positive equilibrium is unique", "(x - K)^n >= 0"],
     ),
     "a limit in a parameter": (
-        flow({"x": "x - (1 - exp(-b*x))/b - x^2"}, {"b": {"value": 1, "domain": "nonnegative"}}),
+        flow({"x": "x - (1 - exp(-b*x))/b - x^2"}, {"b": WEAK}),
         ["J(x, x) + 2*x >= 0"],
         ["J(x, x) + 2*x > 0 if x > 0"],
     ),
@@ -127,6 +128,40 @@ TRAPS = {
         flow({"x": "a"}, {"a": 1}, x=real(-1)),
         [],
         ["the region 1/x < 0 is invariant", "the region where(x < 0, 1, -1) > 0 is invariant"],
+    ),
+    "a factor of 0 beside a term with no value": (
+        flow({"x": "(1 - x)*log(x - a)"}, {"a": 0.5}),
+        ["1 exists exactly when a < 1"],
+        ["1 exists"],
+    ),
+    "a list whose formula is 0/0 at a line of equilibria": (
+        flow({"x": "a - b*x"}, {"a": WEAK, "b": WEAK}),
+        ["the equilibria are a/b if b > 0"],
+        ["the equilibria are a/b and 0 if a = b"],
+    ),
+    "a divisor that may be 0 at the origin": (
+        flow({"x": "2*x^2/(a + x) - x"}, {"a": WEAK}),
+        [],
+        ["0 is stable"],
+    ),
+    "a kink that may lie at the origin": (flow({"x": "3*min(x, a) - x"}, {"a": WEAK}), [], ["0 is unstable"]),
+    "a root that may have its tip at the point": (
+        flow({"x": "2*sqrt(x^2 + a) - 2*sqrt(a) - x"}, {"a": WEAK}, x=real(1)),
+        [],
+        ["0 is stable"],
+    ),
+    "a real variable of either sign": (
+        flow({"x": "a - x^2"}, {"a": 1}, x=real(1)),
+        ["the positive equilibrium is unique"],
+        ["the equilibrium with x is unique", "the equilibrium with x is stable"],
+    ),
+    "a pair that crosses and comes straight back": (
+        flow({"x": "(1 - a)*(a - 1.0000001)*x - y", "y": "x"}, {"a": 2}, x=real(1), y=real(1)),
+        [
+            "(0, 0) has a Hopf bifurcation at a = 1",
+            "(0, 0) has a Hopf bifurcation for a between 0.97 and 1.05",
+        ],
+        [],
     ),
     "rest at one time": (
         flow({"x": "a*sin(t) - x"}, {"a": signed(1)}, x=real(1)),

@@ -2,7 +2,8 @@
 
 import warnings
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, combinations
+from typing import NamedTuple
 
 import flint
 import numpy as np
@@ -32,10 +33,16 @@ _SETTINGS, _DRAWS = 4, 200
 _VALUES, _CHAOS_VALUES = 61, 256
 _NARROW, _BLUR = 0.11, 1e-6
 _LONGEST_CYCLE, _DEEPEST = 8, 1e-12
+_PAIRED = ("hopf", "neimark-sacker")
+
+
+class _Point(NamedTuple):
+    state: Floats
+    roots: np.ndarray
 
 
 def _named(kind: str) -> str:
-    return kind.title() if kind in ("hopf", "neimark-sacker") else kind
+    return kind.title() if kind in _PAIRED else kind
 
 
 def _is_smooth(place: Place) -> bool:
@@ -213,7 +220,7 @@ class AlongParameter:
             within or [p for p in points if p.kind == kind], key=lambda p: abs(p.value - low), default=None
         )
         stretch = (
-            f"at {name} = {figure(low, 5)}"
+            f"at {name} = {figure(ends[0], 5)}"
             if ends[0] == ends[1]
             else f"for {name} from {figure(ends[0])} to {figure(ends[1])}"
         )
@@ -239,37 +246,60 @@ class AlongParameter:
         return True
 
     def _is_alike(self, exact: Exact, low: float, high: float) -> bool:
-        """Whether the same equilibria exist at both ends, too far apart to have met, with no crossing."""
+        """Whether the same equilibria exist at the ends and the middle, and none can have crossed between."""
         models = [
-            ExactModel(self.context, exact | {self.parameter: sp.Rational(figure(end, 10))})
-            for end in (low, high)
+            ExactModel(self.context, exact | {self.parameter: sp.Rational(figure(value, 12))})
+            for value in ((low + high) / 2, low, high)
         ]
-        if any(self.spec.broken(model.params) for model in models):
-            return False
         places = [self.place] if self.place.subject else list(faces(self.setting))
-        if not (self.place.subject or are_all(self.setting, places)):
+        if any(self.spec.broken(model.params) for model in models) or not (
+            self.place.subject or are_all(self.setting, places)
+        ):
             return False
         for place in places:
             with flint.ctx.workprec(PRECISION):
-                before, after = (self._equilibria(model, place) for model in models)
+                middle, *ends = (self._equilibria(model, place) for model in models)
             # A claim says nothing where its subject does not exist.
-            if (
-                before is None
-                or after is None
-                or len(before) != len(after)
-                or (self.place.subject and not before)
-            ):
+            if middle is None or (self.place.subject and not middle):
                 return False
-            for k, (state, unstable) in enumerate(before):
-                distances = [np.linalg.norm(state - other) for other, _ in after]
-                nearest = int(np.argmin(distances))
-                gaps = (np.linalg.norm(state - other) for j, (other, _) in enumerate(before) if j != k)
-                if unstable != after[nearest][1] or 2 * distances[nearest] >= min(gaps, default=np.inf):
-                    return False
+            if not all(end is not None and len(end) == len(middle) for end in ends):
+                return False
+            if not all(self._stays(own, middle, [end or [] for end in ends]) for own in middle):
+                return False
         return True
 
-    def _equilibria(self, model: ExactModel, place: Place) -> list[tuple[Floats, tuple[int, int]]] | None:
-        """All of them, with counts of unstable eigenvalues that a crossing would change; None if unsure."""
+    def _stays(self, own: _Point, beside: list[_Point], ends: list[list[_Point]]) -> bool:
+        def distance(other: _Point) -> float:
+            return float(np.linalg.norm(own.state - other.state))
+
+        before, after = (min(end, key=distance) for end in ends)
+        room = min((distance(other) for other in beside if other is not own), default=np.inf)
+        gaps = [self._gap(point.roots) for point in (before, own, after)]
+        # An eigenvalue that crosses and comes back must bend by more than its distance from the edge.
+        return (
+            2 * max(distance(before), distance(after)) < room
+            and self._unstable(before.roots) == self._unstable(own.roots) == self._unstable(after.roots)
+            and (min(gaps) == np.inf or 4 * min(gaps) > abs(gaps[0] - 2 * gaps[1] + gaps[2]))
+        )
+
+    def _gap(self, roots: np.ndarray) -> float:
+        """It is 0 at a bifurcation of the claimed kind."""
+        edge = float(self.spec.discrete)
+        if self.statement.kind in _PAIRED:
+            roots = np.array([a * b if self.spec.discrete else a + b for a, b in combinations(roots, 2)])
+        return float(abs(roots - (-1 if self.statement.kind == "flip" else edge)).min(initial=np.inf))
+
+    def _unstable(self, roots: np.ndarray) -> tuple[int, int]:
+        """Counts that a crossing of the claimed kind would change."""
+        outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
+        paired = abs(outside.imag) > 1e-12 * abs(outside)
+        if self.statement.kind in _PAIRED:
+            # A pair may have crossed and then turned real.
+            return int(paired.sum()), len(outside) // 2
+        return int((~paired & ((outside.real < 0) == (self.statement.kind == "flip"))).sum()), 0
+
+    def _equilibria(self, model: ExactModel, place: Place) -> list[_Point] | None:
+        """All of them; None if unsure."""
         points, edge = model.equilibria(place) if place.implicit else ([Valuation(model.exact)], 1.0)
         if not edge or place.may_slide or (place.implicit and not model.has_none_beyond(place, edge)):
             return None
@@ -282,12 +312,5 @@ class AlongParameter:
             roots = np.array(list(map(complex, model.eigenvalues(place, valuation)[0])))
             if not len(roots) and _is_smooth(place):
                 return None
-            outside = roots[abs(roots) > 1 if self.spec.discrete else roots.real > 0]
-            paired, kind = abs(outside.imag) > 1e-12 * abs(outside), self.statement.kind
-            if kind in ("hopf", "neimark-sacker"):
-                # A pair may have crossed and then turned real.
-                counts = int(paired.sum()), len(outside) // 2
-            else:
-                counts = int((~paired & ((outside.real < 0) == (kind == "flip"))).sum()), 0
-            found.append((model.state(place, valuation), counts))
+            found.append(_Point(model.state(place, valuation), roots))
         return found

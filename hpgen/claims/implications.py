@@ -11,6 +11,7 @@ import sympy as sp
 from hpgen.algebra.branches import WHERE
 from hpgen.algebra.calculus import derivative
 from hpgen.algebra.signs import Signs
+from hpgen.claims.logic import entails
 from hpgen.claims.places import ZERO, Place, TraceDeterminantPlace, Untestable, minor_sums, positive
 from hpgen.claims.regularity import defined
 from hpgen.claims.values import in_exponents
@@ -191,7 +192,7 @@ def _goal(place: Place, statement: Statement) -> Formula:
         return both(at_rest, stability(place.spec, kind == "stable"))
     if place.implicit:
         return _COUNTS[kind]
-    there = both(defined(place.coordinates), place.inside) if kind == "exists" else ALWAYS
+    there = both(defined(place.coordinates), place.inside, place.has_value) if kind == "exists" else ALWAYS
     return both(there, place.is_equilibrium)
 
 
@@ -228,7 +229,12 @@ def _is(here: Place, listed: Place) -> Formula:
         return listed.inside if listed.face == here.face else NEVER
     with suppress(Untestable):
         pairs = zip(here.coordinates, listed.coordinates, strict=True)
-        return both(*(Compare(own, "==", here.at(value)) for own, value in pairs))
+        same = both(*(Compare(own, "==", here.at(value)) for own, value in pairs))
+        # Where a formula of the list is 0/0, the model may well have a line of equilibria.
+        needs = mapped(defined(listed.coordinates), here.at)
+        return both(
+            *(part for part in conjuncts(needs) if not entails(ALWAYS, part, here.spec.domains)), same
+        )
     return NEVER
 
 

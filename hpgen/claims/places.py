@@ -1,6 +1,8 @@
 """The point that a claim speaks of, and the model's equations and Jacobian there."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import cache, cached_property
 from itertools import combinations
 
@@ -8,15 +10,17 @@ import sympy as sp
 
 from hpgen.algebra.branches import WHERE
 from hpgen.algebra.calculus import jacobian
-from hpgen.algebra.conditions import Condition
+from hpgen.algebra.conditions import Condition, Contradiction, reduced
 from hpgen.algebra.determinants import Rows
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.rewriting import substitute
-from hpgen.claims.regularity import off_switches, real_powers
+from hpgen.algebra.signs import ANY
+from hpgen.claims.regularity import defined, lipschitz, off_switches, real_powers
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons, resolved
 from hpgen.derive.sliding import Slide, slides
 from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Junction, Subject, both, entry, mapped
+from hpgen.spec.claims import comparisons as comparisons_in
 from hpgen.spec.record import TIME
 
 ZERO = sp.S.Zero
@@ -74,6 +78,7 @@ class Place:
         self.coordinates = subject.coordinates if subject and subject.coordinates else plain
         self._restriction = setting.restriction(self.absent)
         self._evaluated: dict[sp.Expr, None] = {}
+        self._off_kinks: list[Formula] = []
 
     def _moved(self, expression: sp.Expr) -> sp.Expr:
         moved = {x: value for x, value in zip(self.spec.state, self.coordinates, strict=True) if x != value}
@@ -131,8 +136,28 @@ class Place:
 
     @cached_property
     def off_switches(self) -> Formula:
-        """There is no Jacobian on a jump, even if the slopes on both sides of it agree."""
-        return self._here(off_switches(self._within, [*self.spec.state, *self.setting.steady]))
+        """There is no Jacobian on a jump, even if the slopes on both sides agree, nor at a root's tip."""
+        variables = [*self.spec.state, *self.setting.steady]
+        roots = self._beyond_limits(lipschitz(self._within, variables))
+        return both(self._here(off_switches(self._within, variables)), *map(self._here, roots))
+
+    def _beyond_limits(self, conditions: Junction) -> Iterator[Formula]:
+        """Without those about a term that is 0 or has no value on the whole face, where a limit is taken."""
+        for part in conditions.parts:
+            gaps = ((item.right - item.left).xreplace(self.setting.steady) for item in comparisons_in(part))
+            with suppress(NoValue):
+                if all(self._restriction(gap) != 0 for gap in gaps):
+                    yield part
+
+    def _nonzero(self, values: Iterable[sp.Expr], weak: bool = False) -> list[Formula]:
+        """That these are not 0 here, unless they always are. With `weak`, only those that keep one sign."""
+        signs, found = self.setting.signs, list[Formula]()
+        for value in values:
+            with suppress(NoValue, Untestable, Contradiction):
+                on_face = self._restriction(value.xreplace(self.setting.steady))
+                if not (signs.is_nonzero(on_face) or (weak and signs(on_face) == ANY)):
+                    found += map(formula_of, reduced(Condition(self._moved(on_face), "!="), signs))
+        return found
 
     @cached_property
     def lag_jacobians(self) -> list[Rows]:
@@ -153,7 +178,13 @@ class Place:
             raise Untestable(_ON_A_SWITCH)
         if self.subject and any(item.has(TIME) for rows in found for row in rows for item in row):
             raise Untestable("the Jacobian there depends on time")
+        # A branch was chosen on the face by a sign that may be 0, as x <= a is for a nonnegative a.
+        self._off_kinks = self._nonzero((gap for gap, _ in comparisons(equations, self._missing)), weak=True)
         return list(found)
+
+    @property
+    def _missing(self) -> list[sp.Symbol]:
+        return [*self.absent, *(past for past, x in self.setting.steady.items() if x in self.absent)]
 
     @cached_property
     def jacobian(self) -> Rows:
@@ -216,8 +247,9 @@ class Place:
         """That its coordinates have the signs that the subject asks for."""
         parts: list[Formula] = []
         present = self.subject.present if self.subject else ()
+        above = self.implicit and all(present) and not (self.subject and self.subject.any_sign)
         for x, value, there in zip(self.spec.state, self.coordinates, present, strict=False):
-            if there and (self.spec.domains[x] != "real" or (self.implicit and all(present))):
+            if there and (self.spec.domains[x] != "real" or above):
                 parts.append(positive(value, x.name))
             elif self.implicit and value != 0:
                 parts.append(Compare(value, "!=" if there else "==", ZERO))
@@ -230,6 +262,19 @@ class Place:
         return both(*(positive(value) for x, value in pairs if value != 0 and self.spec.domains[x] != "real"))
 
     @property
+    def has_value(self) -> Formula:
+        """That the model is defined here, which a factor of 0 would hide. On a face, a limit will do."""
+
+        def worded(side: sp.Expr) -> str:
+            return "" if side.is_number else f"the model's {str(side).replace('**', '^')}"
+
+        parts = (
+            replace(p, words=(worded(p.left), worded(p.right))) if isinstance(p, Compare) else p
+            for p in self._beyond_limits(defined(self.setting.still[0], self.spec.state))
+        )
+        return both(*map(self._here, parts))
+
+    @property
     def real_powers(self) -> Formula:
         """What the laws of powers assume, in the model and in all that was evaluated here so far."""
         return both(
@@ -237,17 +282,21 @@ class Place:
         )
 
     @cached_property
-    def _divisors(self) -> list[Compare]:
-        """The parameters at whose 0 the model has a value only as a limit."""
+    def _divisors(self) -> list[Formula]:
+        """Where one is 0 the model has a value only as a limit, as x/(a + x) has at x = a = 0."""
         vanishing = (p.symbol for p in self.spec.parameters if p.domain != "positive")
         closing = (p for p in vanishing if any(e.xreplace({p: ZERO}).has(sp.nan) for e in self.spec.skeleton))
-        return [Compare(p, "!=", ZERO) for p in closing]
+        needs = comparisons_in(defined(self.setting.still[0], self.absent))
+        below = (
+            c.right - c.left for c in needs if c.relation != "<=" and (c.right - c.left).has(*self.absent)
+        )
+        return [*(Compare(p, "!=", ZERO) for p in closing), *self._nonzero(below)]
 
     @property
     def provisos(self) -> Formula:
         """Where the formulas that were set up here so far are those of the model."""
         taken = [formula_of(item) for item in dict.fromkeys(self._restriction.provisos)]
-        return both(*self._divisors, *map(self._here, taken))
+        return both(*dict.fromkeys([*self._divisors, *self._off_kinks, *map(self._here, taken)]))
 
 
 class TraceDeterminantPlace(Place):

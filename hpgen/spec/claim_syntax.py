@@ -130,7 +130,7 @@ class Sentence(Parser):
             while self.next.text in ("and", ",") and self._names_a_further_variable():
                 self.position += 1
                 names.append(self._name(variables, "variable"))
-            return Subject(tuple(name in names for name in variables))
+            return Subject(tuple(name in names for name in variables), any_sign=True)
         if point := self.take(*self.terms.points):
             return self.terms.points[point.text]
         if self._is_at_a_tuple():

@@ -76,6 +76,8 @@ class Subject:
 
     present: tuple[bool, ...]
     coordinates: tuple[sp.Expr, ...] = ()
+    any_sign: bool = False
+    """A real variable that is present need only differ from 0."""
 
 
 @dataclass(frozen=True)
