@@ -1,6 +1,6 @@
 """Equations whose terms cancel where a density is 0, in a form that intervals can bound near there."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import sympy as sp
 
@@ -41,3 +41,25 @@ def _opened(expression: sp.Expr, density: sp.Symbol) -> sp.Expr:
     if expression.is_Add or expression.is_Mul:
         return expression.func(*(_opened(part, density) for part in expression.args))
     return expression
+
+
+def with_shares(expression: sp.Expr, densities: Collection[sp.Symbol]) -> sp.Expr:
+    """Each x/(x + y) as 1/(1 + y/x), which intervals bound even where both densities near 0."""
+
+    def weights(total: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
+        pairs = (term.as_coeff_Mul() for term in sp.Add.make_args(total))
+        return {x: number for number, x in pairs if x in densities}
+
+    def shared(product: sp.Expr) -> sp.Expr:
+        for below in (f.base for f in product.args if f.is_Pow and f.exp.is_negative and f.base.is_Add):
+            own = weights(below) if below.xreplace(dict.fromkeys(densities, sp.S.Zero)) == 0 else {}
+            for above in (f.base if f.is_Pow and f.exp.is_positive else f for f in product.args):
+                if (
+                    len(parts := weights(above)) == len(sp.Add.make_args(above))
+                    and parts.keys() <= own.keys()
+                ):
+                    share = sp.Add(*(n / (own[x] + (below - own[x] * x) / x) for x, n in parts.items()))
+                    return share * (product * below / above)
+        return product
+
+    return expression.replace(lambda part: part.is_Mul, shared)

@@ -16,8 +16,10 @@ from hpgen.algebra.probe import generic
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.faces import NoValue
 from hpgen.equilibria.contraction import Boxes
+from hpgen.equilibria.corners import is_empty_corner
 from hpgen.equilibria.fields import Field
 from hpgen.equilibria.isolation import Box, Root, is_inside, isolate, krawczyk, values_at
+from hpgen.equilibria.reduction import Remainder, reduction
 from hpgen.equilibria.search_box import SearchBox
 from hpgen.equilibria.sliding import sliding_spectrum
 from hpgen.equilibria.stability import Spectrum
@@ -59,6 +61,7 @@ class Proof:
         """Of the states that lie on a switch across which the flow jumps."""
         self.undecided: list[tuple[np.ndarray, str]] = []
         self._roots: dict[bytes, list[tuple[Box, np.ndarray]]] = {}
+        self._reductions: dict[tuple[tuple[sp.Expr, ...], ...], tuple[list[Box], list[Remainder]]] = {}
         self._boxes_left = _BOXES_IN_ALL
         faces, all_of_them = search.faces() if faces is None else (faces, True)
         if not all_of_them:
@@ -98,19 +101,44 @@ class Proof:
                 self._leave(present, box[None], _CONTINUUM)
             else:
                 weights = np.tile([[0.0], [1.0]], len(system.unknowns) - present.sum())
-                self._solve(system, present, np.c_[box, weights])
+                self._reduce(system, present, np.c_[box, weights])
 
-    def _solve(self, system: Subsystem, present: np.ndarray, box: np.ndarray) -> None:
+    def _reduce(self, system: Subsystem, present: np.ndarray, box: np.ndarray) -> None:
+        """Algebra finds what roots it can, and intervals search the rest with its equations."""
+        key = system.unknowns, system.whole
+        if key not in self._reductions:
+            self._reductions[key] = reduction(system, self.subsystems.setting.signs)
+        roots, others = self._reductions[key]
+        with flint.ctx.workprec(PRECISION):
+            for root in roots:
+                if not any(x < low or x > high for x, (low, high) in zip(root, box.T.tolist(), strict=True)):
+                    self._accept(system, present, root)
+        for part in others:
+            implied = self.subsystems.forms(
+                [*part.equations, *system.implied], system.unknowns[: present.sum()]
+            )
+            self._solve(
+                replace(system, implied=tuple(e for e in implied if e not in system.equations)),
+                present,
+                box,
+                part,
+            )
+
+    def _solve(self, system: Subsystem, present: np.ndarray, box: np.ndarray, part: Remainder) -> None:
         with flint.ctx.workprec(PRECISION):
             system, independent = _independent_first(system)
+            independent &= not part.continuum
             independent &= _independent_first(replace(system, equations=system.whole))[1]
         budget = min(self._boxes_left, _BOXES if independent else _BOXES_IF_DEGENERATE)
         # Rounding keeps a real variable from closing in on 0 by more than a share of its own size.
         floor = np.full(box.shape[1], self.search.floor)
         floor[: present.sum()] += (1e-9 * self.field.sizes * self.search.real)[present]
         with flint.ctx.workprec(64):
-            clusters, left = subdivide(system, box, floor, max(budget, 200))
-        self._boxes_left -= budget * bool(len(left))
+            clusters, left = subdivide(system, box, floor, max(budget, 200), part.free)
+            self._boxes_left -= budget * bool(len(left))
+            densities = np.array([self.spec.domains.get(x, "real") != "real" for x in system.unknowns])
+            if len(clusters) <= _MOST_FAILURES:
+                clusters = clusters[[not is_empty_corner(system, c, floor, densities) for c in clusters]]
         if not independent:
             self._leave(present, np.concatenate([clusters, left]), _doubt(system) or _CONTINUUM)
             return

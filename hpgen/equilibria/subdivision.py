@@ -1,6 +1,9 @@
 """Splits and shrinks a box until only tiny boxes are left around its roots."""
 
+from collections.abc import Collection
+
 import numpy as np
+import sympy as sp
 
 from hpgen.algebra.enclosures import Boxes
 from hpgen.equilibria.contraction import Contractor
@@ -8,12 +11,19 @@ from hpgen.equilibria.subsystems import Subsystem
 
 _TINY_WIDTH = 1e-6
 _FEW = 12
+_FOLLOWING = 0.03
 _MOST_ROUNDS = 400
 _MOST_CLUSTERS = 500
 
 
-def subdivide(system: Subsystem, box: np.ndarray, floor: np.ndarray, budget: int) -> tuple[Boxes, Boxes]:
-    """Clusters of tiny boxes, and the boxes left when the budget ran out. Sizes below `floor` count as 0."""
+def subdivide(
+    system: Subsystem, box: np.ndarray, floor: np.ndarray, budget: int, free: Collection[sp.Symbol]
+) -> tuple[Boxes, Boxes]:
+    """Clusters of tiny boxes, and the boxes left when the budget ran out. Sizes below `floor` count as 0.
+
+    The `free` unknowns are split first, since the others narrow with them.
+    """
+    urgency = np.array([1 if x in free else _FOLLOWING for x in system.unknowns])
     contractor, boxes, tiny = Contractor(system), box[None], [np.empty((0, *box.shape))]
     with np.errstate(all="ignore"):
         for turn in range(_MOST_ROUNDS):
@@ -27,7 +37,7 @@ def subdivide(system: Subsystem, box: np.ndarray, floor: np.ndarray, budget: int
             tiny.append(boxes[~wide])
             # The widest side and the most telling one take turns, since either rule alone can stall.
             scores = widths if turn % 3 == 0 else np.where(np.isnan(shares), widths, shares + 1e-9)
-            boxes = _halved(boxes[wide], np.where(open_sides, scores, 0)[wide], floor)
+            boxes = _halved(boxes[wide], np.where(open_sides, scores * urgency, 0)[wide], floor)
     clusters = merged(np.concatenate(tiny))
     return (
         (clusters, boxes)

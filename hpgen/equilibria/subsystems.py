@@ -22,7 +22,7 @@ from hpgen.algebra.conditions import Condition, facts_of
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import factors
 from hpgen.algebra.probe import DoubleProbe, Undefined
-from hpgen.algebra.removable import cancelled_forms
+from hpgen.algebra.removable import cancelled_forms, with_shares
 from hpgen.algebra.signs import Signs
 from hpgen.algebra.trees import merge_powers, symbols_of
 from hpgen.derive.equilibria import Setting
@@ -83,8 +83,15 @@ class Subsystems:
         try:
             with limited(_WORK * len(spec.state), _SECONDS):
                 restriction = self.setting.restriction(absent)
-                sides = dict(zip(spec.state, map(restriction, self.setting.still[0]), strict=True))
-                residuals = [sides[v] - (v if spec.discrete and v in present else 0) for v in spec.state]
+                sides = dict(zip(spec.state, self.setting.still[0], strict=True))
+                # Most faces are left at once, since something flows into an absent variable.
+                if any(
+                    self.setting.signs.is_nonzero(restriction(sides[v])) for v in spec.state if v in absent
+                ):
+                    return []
+                residuals = [
+                    restriction(sides[v]) - v * int(spec.discrete and v in present) for v in spec.state
+                ]
                 return list(self._of_cases(residuals, present))
         except (OutOfWork, TooLarge):
             return None
@@ -140,17 +147,23 @@ class Subsystems:
                 choices.insert(0, options)
         if math.prod(len(options) for options in choices) > _MOST_COMBINATIONS:
             choices = [[sp.Mul(*options)] for options in choices]
-        implied = [self._per_capita(equation, present) for equation in (*smooth, *spare) if equation != 0]
-        opened = [form for item in implied for form in cancelled_forms(item, present)]
-        implied += [self._per_capita(form, present) for form in opened]
+        implied = tuple(equation for equation in (*smooth, *spare) if equation != 0)
         regions = tuple(item for item in conditions if item.relation != "==")
         unknowns = present + (slide.weights if slide else ())
         for chosen in product(*choices):
             equations = tuple(dict.fromkeys(chosen))
-            others = tuple(item for item in implied if item not in chosen)
             yield Subsystem(
-                unknowns, equations, others, tuple(smooth), regions, defined, self.spec.defaults, slide
+                unknowns, equations, implied, tuple(smooth), regions, defined, self.spec.defaults, slide
             )
+
+    def forms(self, equations: Sequence[sp.Expr], present: Sequence[sp.Symbol]) -> list[sp.Expr]:
+        """The same equations, in forms that intervals can bound where a density nears 0."""
+        found = [self._per_capita(equation, present) for equation in equations]
+        found += [
+            self._per_capita(form, present) for item in found for form in cancelled_forms(item, present)
+        ]
+        densities = [x for x in present if self.spec.domains[x] != "real"]
+        return list(dict.fromkeys([*found, *(with_shares(item, densities) for item in found)]))
 
     def _independent(
         self, residuals: list[sp.Expr], present: tuple[sp.Symbol, ...]
@@ -248,6 +261,7 @@ def at_parameters(spec: Spec, params: Mapping[str, float], swept: Collection[str
         parameters=kept,
         definitions=(),
         noise=(),
+        assumptions=(),
         written=equations,
         equations=equations,
     )
