@@ -69,7 +69,12 @@ def extended(name, claims, folder):
     return hpgen.load(path)
 
 
-@pytest.mark.parametrize("name", VERDICTS)
+LONG = {"allee", "beddington", "tang_chen", "stocking", "hyperparasitism"}
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=pytest.mark.slow) if name in LONG else name for name in VERDICTS]
+)
 def test_the_verdicts(name):
     verdicts = model(name).check()
     assert {item.label: S if item.suspect else item.verdict for item in verdicts} == VERDICTS[name]

@@ -163,6 +163,18 @@ def test_several_groups(tmp_path):
     assert hpgen.load_result(tmp_path / "groups.npz").expression == found.expression
 
 
+@pytest.mark.slow
+def test_patches_whose_matrix_is_too_long_to_write():
+    size, equations = range(5), {}
+    for i in size:
+        travel = " + ".join(f"d{i}{j}*I{j} - d{j}{i}*I{i}" for j in size if j != i)
+        equations |= {f"I{i}": f"b*(1 - I{i})*I{i} - g*I{i} + {travel}"}
+    rates = {f"d{i}{j}": 1 + i / (1 + j) for i in size for j in size if i != j}
+    found = a_flow(dict.fromkeys(equations, 0.1), equations, rates | {"b": 3, "g": 2}).reproduction_number()
+    assert found.next_generation is None and "spectral_radius" in repr(found)
+    assert found.value == pytest.approx(1.5)  # Travel between like patches changes nothing.
+
+
 def test_strains_and_an_invasion_in_the_presence_of_another():
     loaded = published("superinfection")
     found = loaded.reproduction_number(params={"b2": [0.35, 1.05, 2.1]})
@@ -174,6 +186,21 @@ def test_strains_and_an_invasion_in_the_presence_of_another():
     second = loaded.reproduction_number("y2")
     assert second.value == pytest.approx(0.35 * (2 / 3 + 0.5 * 14 / 3) / 0.7)
     assert "in their presence" in repr(second)
+
+
+def test_a_disease_of_a_predator_is_asked_for():
+    equations = {"X": "X*(1 - X - S - I)", "S": "e*X*(S + I) - d*S - b*S*I", "I": "b*S*I - g*I"}
+    loaded = a_flow(dict.fromkeys("XSI", 1), equations, {"e": 0.5, "d": 0.1, "b": 1, "g": 0.3})
+    with pytest.raises(hpgen.InputError, match=r"ambiguous, since \[S\] or \[I\]"):
+        loaded.reproduction_number()
+    assert_is(loaded.reproduction_number("I"), "b*(1 - d/e)/g")
+
+
+def test_susceptibles_that_are_written_as_a_remainder():
+    """The reduced form of Kribs-Zaleta and Velasco-Hernandez (2000)."""
+    equations = {"I": "b*(N - I - (1 - s)*V)*I/N - c*I", "V": "p*(N - I - V) - s*b*V*I/N - w*V"}
+    loaded = a_flow({"I": 1, "V": 1}, equations, {"b": 2, "N": 9, "s": 0.2, "c": 1, "p": 0.3, "w": 0.1})
+    assert_is(loaded.reproduction_number(), "b*(w + s*p)/(c*(w + p))")
 
 
 def test_a_family_of_states_is_settled_by_the_initial_state():

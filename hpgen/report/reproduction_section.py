@@ -73,7 +73,7 @@ class _Section:
         document.starred = False
         self._values()
         parts = dict(zip(self.marks[-len(self.item.parts) :], self.item.parts.values(), strict=True))
-        full = {mark: self.item.written_out(part) for mark, part in parts.items()}
+        full = {mark: self.item.written_out(part, {}) for mark, part in parts.items()}
         known = self.spec.defaults.keys() | self.free.totals.keys()
         usable = {
             mark: part
@@ -140,12 +140,12 @@ class _Section:
             else (latex[self.moves], self.moves)
         )
         product = Mark.of(f"{latex[self.new]}{below[0]}^{{-1}}", f"{self.new}*{below[1]}^(-1)")
-        explicit = isinstance(item.next_generation, sp.MatrixBase) and len(item.infected) > 1
+        explicit = item.next_generation if len(item.infected) > 1 else None
         document.say(
             "The next-generation matrix is ", equality(self.generation, product), ", or" if explicit else "."
         )
         if explicit:
-            self._show({self.generation: item.next_generation.tolist()})
+            self._show({self.generation: explicit})
 
     def _show(self, matrices: dict[sp.Symbol, Rows]) -> None:
         mark, items = len(self.names.meanings), []

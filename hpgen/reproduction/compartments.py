@@ -42,16 +42,18 @@ class Compartments:
             splits = {g: Split(setting, g, self._feeders(g, base)) for g in self._groups(base)}
             self.invaders = [group for group, split in splits.items() if _invades(split)]
             reach = {g: self.spread(base.union(g)) for g in splits if g not in self.invaders}
-            roles = {g: self._role(splits[g], reach[g]) for g in reach if reach[g].isdisjoint(barred)}
-            lasting = [group for group, role in roles.items() if role]
+            lasting: list[Variables] = []
+            # Infected mothers bear healthy young, but not the reverse, so the lowest groups come first.
+            for group in sorted(reach, key=lambda g: len(reach[g])):
+                if reach[group].isdisjoint(barred) and not any(lower < reach[group] for lower in lasting):
+                    role = self._role(splits[group], reach[group])
+                    lasting += [reach[group]] * bool(role)
+                    if role == "host":
+                        self.hosts.append(group)
+                    elif role:
+                        self.settled = self.spread(self.settled.union(group))
             if not lasting:
                 return
-            # Infected mothers bear healthy young, but not the reverse, so the lowest groups come first.
-            for group in (g for g in lasting if not any(reach[other] < reach[g] for other in lasting)):
-                if roles[group] == "host":
-                    self.hosts.append(group)
-                else:
-                    self.settled = self.spread(self.settled.union(group))
 
     def _spread(self, present: Variables) -> Variables:
         """With all that these variables give rise to."""
@@ -76,6 +78,8 @@ class Compartments:
         with suppress(NoValue):
             if any(term.new for term in split.terms):
                 return "host"
+        if any(reach.issuperset(group) for group in self.invaders):
+            return ""  # An equilibrium there may be the invader's doing.
         with suppress(NoValue):
             solutions = FaceSolver(self.setting, frozenset(self.spec.state) - reach).solve()[0]
             if solutions:
@@ -97,14 +101,24 @@ class Compartments:
                 " if there are some, name them with infected="
             )
         chosen = frozenset().union(*groups)
-        if len(groups) > 1 and not (self.invaders and all(map(self._is_a_strain, groups))):
-            choices = " or ".join(f"[{spelled(group)}]" for group in groups)
+        strains = bool(self.invaders) and all(map(self._is_a_strain, groups))
+        # A disease of a predator lives on an invader, but may well be the one that is meant.
+        feeders = self._feeders(chosen, base)
+        diseases = [
+            group
+            for group in self.invaders
+            if group not in groups
+            and (
+                (len(groups) == 1 and feeders.issuperset(group)) or (not strains and self._is_a_strain(group))
+            )
+        ]
+        if diseases or (len(groups) > 1 and not strains):
+            choices = " or ".join(f"[{spelled(group)}]" for group in (*groups, *diseases))
             raise InputError(
                 f"the infected compartments are ambiguous, since {choices} could each invade:"
                 " name one group or several with infected="
             )
-        chosen |= self._feeders(chosen, base)
-        return tuple(x for x in self.spec.state if x in chosen)
+        return tuple(x for x in self.spec.state if x in chosen | feeders)
 
     def _feeders(self, group: Collection[sp.Symbol], base: Variables) -> Variables:
         rest = (x for x in self.spec.state if x not in base and x not in group)

@@ -13,12 +13,13 @@ import numpy as np
 import sympy as sp
 
 from hpgen.algebra.branches import Branching, in_sympy
-from hpgen.algebra.forms import shortest, tidy
+from hpgen.algebra.determinants import Rows
 from hpgen.algebra.trees import symbols_of
 from hpgen.errors import InputError, StatusWarning, suggest
 from hpgen.reproduction.compartments import Group, spelled
 from hpgen.reproduction.formulas import formulas
 from hpgen.reproduction.numbers import Numbers, Points, initial_values
+from hpgen.reproduction.radius import upright
 from hpgen.reproduction.states import at_start
 from hpgen.results.reproduction import ReproductionNumber
 from hpgen.runtime.arguments import Floats, Values
@@ -49,12 +50,10 @@ def reproduction_number(
         return array if batch.shape else float(array)
 
     def plain(expression: sp.Expr) -> sp.Expr:
-        general = item.written_out(expression)
-        full = general.xreplace(numbers.levels)
-        return in_sympy(full if full == general or full.has(sp.MatrixExpr) else shortest([full, tidy(full)]))
+        return in_sympy(upright(item.written_out(expression, numbers.levels), spec.defaults))
 
-    def matrix(rows: Any) -> sp.MatrixExpr:
-        return plain(rows) if isinstance(rows, sp.MatMul) else sp.ImmutableMatrix(rows).applyfunc(plain)
+    def matrix(rows: Rows | None) -> sp.ImmutableMatrix | None:
+        return rows and sp.ImmutableMatrix(rows).applyfunc(plain)
 
     parts = {spelled(group): plain(part) for group, part in item.parts.items()}
     elasticities = numbers.elasticities(list(spec.defaults))
@@ -178,8 +177,8 @@ def _notes(numbers: Numbers, spec: Spec) -> Iterator[str]:
     free, state = numbers.found.free, numbers.formulas.state
     if totals := [str(total) for symbol, total in free.levels.items() if symbol in free.totals]:
         yield f"The model conserves {' and '.join(totals)}, which the initial state sets."
-    if sums := [str(total) for symbol, total in free.levels.items() if symbol not in free.totals]:
-        yield f"The states without infection form a family, so the initial state sets {' and '.join(sums)}."
+    if free.levels.keys() - free.totals.keys():
+        yield "The states without infection form a family, and the initial state picks this one."
     if state.unknowns:
         equations = " and ".join(f"{in_sympy(item.xreplace(numbers.levels))} = 0" for item in state.equations)
         yield f"The formulas hold {spelled(state.unknowns)}, which a numerical search finds from {equations}."

@@ -4,7 +4,7 @@ For flows this follows van den Driessche and Watmough (2002), and for maps Li an
 Allen and van den Driessche (2008). A map's I - T stands in the place of a flow's V.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -15,20 +15,21 @@ from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.conditions import Condition
 from hpgen.algebra.determinants import Rows, diagonal_blocks, submatrices
-from hpgen.algebra.forms import length, shortest, tidy
+from hpgen.algebra.forms import length
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons
-from hpgen.derive.survey import STEP_WORK, TOTAL_WORK
+from hpgen.derive.survey import TOTAL_WORK
 from hpgen.errors import InputError
 from hpgen.reproduction.compartments import Compartments, Group, spelled
-from hpgen.reproduction.radius import next_generation, radius, spectral_radius
+from hpgen.reproduction.radius import neat, next_generation, radius, spectral_radius
 from hpgen.reproduction.split import Split
 from hpgen.reproduction.states import FreeState, FreeStates
 from hpgen.spec.record import TIME, Spec
 
 _SHORT_COORDINATE = 16
+_FORMULA_WORK = 60_000
 
 
 class AtState:
@@ -43,10 +44,10 @@ class AtState:
         self.short = {x: value for x, value in state.values.items() if length(value) <= _SHORT_COORDINATE}
         self.new = self._matrix(new=True)
         others = self._matrix(new=False)
-        self.transitions = others if self.spec.discrete else [[tidy(-e) for e in row] for row in others]
-        """T for a map, and V for a flow."""
         unit = sp.eye(len(others)) * int(self.spec.discrete)
-        self.moves: Rows = (unit - sp.Matrix(others)).applyfunc(tidy).tolist()
+        self.moves: Rows = (unit - sp.Matrix(others)).applyfunc(neat).tolist()
+        self.transitions = others if self.spec.discrete else self.moves
+        """T for a map, and V for a flow."""
         blocks = diagonal_blocks([self.new, others])
         self.cycles = [b for b in blocks if any(self.new[i][j] != 0 for i in b for j in b)]
         """The groups within which infection goes round."""
@@ -65,7 +66,7 @@ class AtState:
         rows = {i: dict.fromkeys(self.infected, sp.S.Zero) for i in self.infected}
         for term in (term for term in self.split.terms if term.new == new):
             rows[term.row][term.column] += self.face(self.split.slope(self.alone(term.written), term.column))
-        return [[tidy(entry.xreplace(self.short)) for entry in row.values()] for row in rows.values()]
+        return [[neat(entry.xreplace(self.short)) for entry in row.values()] for row in rows.values()]
 
     def _by_lag(self, variables: Sequence[sp.Symbol], equations: Sequence[sp.Expr]) -> list[Rows]:
         """The Jacobians by the present and by each past, in terms of the coordinates."""
@@ -83,11 +84,11 @@ class AtState:
         return list(dict.fromkeys([*self.split.face.provisos, *self.alone.provisos, *self.face.provisos]))
 
     @cached_property
-    def next_generation(self) -> sp.MatrixExpr:
-        """It stays a product where its entries would be too long."""
-        with limited(STEP_WORK), suppress(TooLarge, OutOfWork, ZeroDivisionError):
-            return sp.ImmutableMatrix(next_generation(self.new, self.moves))
-        return _product(self.new, self.moves)
+    def next_generation(self) -> Rows | None:
+        """None where its entries would be too long."""
+        with limited(_FORMULA_WORK), suppress(TooLarge, OutOfWork, ZeroDivisionError):
+            return next_generation(self.new, self.moves)
+        return None
 
     @cached_property
     def parts(self) -> dict[Group, sp.Expr]:
@@ -95,23 +96,17 @@ class AtState:
         return {tuple(self.infected[k] for k in block): self._radius(block) for block in self.cycles}
 
     def _radius(self, block: list[int]) -> sp.Expr:
-        if isinstance(self.next_generation, sp.MatrixBase):
+        if self.next_generation is not None:
             # A compartment that no new case enters adds only an eigenvalue of 0.
             entered = [i for i in block if any(self.new[i][j] != 0 for j in block)]
-            with limited(STEP_WORK), suppress(OutOfWork, TooLarge):
-                return radius(submatrices([self.next_generation.tolist()], entered)[0])
-        return spectral_radius(_product(*submatrices([self.new, self.moves], block)))
+            with limited(_FORMULA_WORK), suppress(OutOfWork, TooLarge):
+                return radius(submatrices([self.next_generation], entered)[0])
+        return spectral_radius(*map(sp.ImmutableMatrix, submatrices([self.new, self.moves], block)))
 
-    def written_out(self, expression: sp.Expr) -> sp.Expr:
-        """In terms of the parameters, the levels and the unknowns."""
-        full = expression.xreplace(self.state.values)
-        if full == expression or full.has(sp.MatrixExpr):
-            return full
-        return shortest([full, tidy(full)])
-
-
-def _product(new: Rows, moves: Rows) -> sp.MatrixExpr:
-    return sp.MatMul(sp.ImmutableMatrix(new), sp.Inverse(sp.ImmutableMatrix(moves)))
+    def written_out(self, expression: sp.Expr, levels: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+        """In terms of the parameters, the unknowns and any levels that are not given."""
+        full = expression.xreplace(self.state.values).xreplace(levels)
+        return full if full == expression or full.has(spectral_radius) else neat(full)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """The next-generation matrix and its spectral radius, as formulas."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from itertools import product
 from math import gcd
@@ -9,17 +9,43 @@ import sympy as sp
 
 from hpgen.algebra.budget import TooLarge, spend
 from hpgen.algebra.determinants import Rows, characteristic_matrix, coefficients, determinant
-from hpgen.algebra.forms import length, shortest, tidy
+from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import is_zero
+from hpgen.algebra.probe import DoubleProbe, Undefined
 
 spectral_radius = sp.Function("spectral_radius")
-_LONGEST = 600
+"""Of one matrix, or with two, of the first times the inverse of the second."""
+_LONGEST = 300
+
+
+def neat(expression: sp.Expr) -> sp.Expr:
+    """The modeller's own grouping stays, unless another is much shorter."""
+    other = tidy(expression)
+    return other if length(other) < 0.85 * length(expression) else expression
+
+
+def upright(expression: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """With each bracket of a product positive at a typical point: b (1 - p), and not -b (p - 1)."""
+    probe = DoubleProbe(typical)
+
+    def turned(part: sp.Expr) -> sp.Expr:
+        factors: list[sp.Expr] = []
+        for base, count in (factor.as_base_exp() for factor in part.args):
+            if base.is_Add and count.is_Integer and probe(base) < 0:
+                factors += [sp.S.NegativeOne**count, (-base) ** count]
+            else:
+                factors.append(base**count)
+        return sp.Mul(*factors)
+
+    with suppress(Undefined):
+        return expression.replace(lambda part: part.is_Mul, turned)
+    return expression
 
 
 def _short(expression: sp.Expr) -> sp.Expr:
-    if length(found := tidy(expression)) > _LONGEST:
+    if length(expression) > _LONGEST:
         raise TooLarge
-    return found
+    return expression
 
 
 def _names(entries: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Symbol]:
@@ -27,21 +53,24 @@ def _names(entries: Iterable[sp.Expr]) -> dict[sp.Expr, sp.Symbol]:
 
 
 def next_generation(new: Rows, moves: Rows) -> list[list[sp.Expr]]:
-    """F V^-1, by operations on columns. An M-matrix needs no pivoting, and one of 0 raises an error."""
+    """F V^-1, with a term for each route of infection. Inverting an M-matrix needs no pivoting."""
     size = range(len(new))
     # With a name for each entry, a rate such as sigma + mu stays whole.
-    names = _names(entry for row in (*new, *moves) for entry in row if entry.is_Add)
-    columns = [[row[j].xreplace(names) for row in (*moves, *new)] for j in size]
+    names = _names(part for row in moves for e in row for part in sp.Mul.make_args(e) if part.is_Add)
+    columns = [[*(row[j].xreplace(names) for row in moves), *(sp.S(int(i == j)) for i in size)] for j in size]
     for k in size:
         if (pivot := columns[k][k]) == 0:
             raise ZeroDivisionError
-        columns[k] = [_short(entry / pivot) for entry in columns[k]]
+        columns[k] = [_short(tidy(entry / pivot)) for entry in columns[k]]
         for j in size:
             if j != k and (factor := columns[j][k]) != 0:
                 spend(len(new))
-                columns[j] = [_short(a - factor * b) for a, b in zip(columns[j], columns[k], strict=True)]
+                columns[j] = [
+                    _short(tidy(a - factor * b)) for a, b in zip(columns[j], columns[k], strict=True)
+                ]
     meanings = {name: entry for entry, name in names.items()}
-    return [[_short(columns[j][len(new) + i].xreplace(meanings)) for j in size] for i in size]
+    stays = [[entry.xreplace(meanings) for entry in column[len(new) :]] for column in columns]
+    return [[_short(_summed(map(sp.Mul, row, column))) for column in stays] for row in new]
 
 
 def radius(block: Rows) -> sp.Expr:
@@ -76,5 +105,7 @@ def _characteristic(block: Rows) -> dict[int, sp.Expr]:
     return {k: _summed(terms) for k, terms in parts.items() if k and not is_zero(sp.Add(*terms))}
 
 
-def _summed(terms: list[sp.Expr]) -> sp.Expr:
-    return shortest([sp.Add(*map(tidy, terms)), tidy(sp.Add(*terms))])
+def _summed(terms: Iterable[sp.Expr]) -> sp.Expr:
+    apart = sp.Add(*map(neat, terms))
+    together = tidy(apart)
+    return together if length(together) < 0.7 * length(apart) else apart

@@ -34,8 +34,9 @@ def is_remainder(bracket: sp.Expr, variables: Variables) -> bool:
     wholes = [term for term in sp.Add.make_args(bracket) if not is_negative(term)]
     if not bracket.is_Add or len(wholes) != 1:
         return False
-    parts = (-term for term in bracket.args if is_negative(term))
-    return wholes[0] == 1 or (wholes[0].is_Symbol and all(part in variables for part in parts))
+    parts = [-term for term in bracket.args if is_negative(term)]
+    are_classes = not variables.isdisjoint(parts) and all(variables & symbols_of(part) for part in parts)
+    return wholes[0] == 1 or (wholes[0].is_Symbol and are_classes)
 
 
 def processes(

@@ -1,9 +1,9 @@
-"""sympy's objects as nested lists, for files. Reading one runs no text as code, as `sympify` would."""
+"""sympy's objects as nested lists, for files. Reading one never runs its text as code."""
 
 from importlib import import_module
 from typing import Any
 
-_PLAIN = {"Add", "Mul", "Pow", "MatMul", "Inverse", "Equality", "Unequality"}
+_PLAIN = {"Add", "Mul", "Pow", "Equality", "Unequality"}
 _PLAIN |= {"LessThan", "StrictLessThan", "GreaterThan", "StrictGreaterThan"}
 _CONSTANTS = {"Pi", "Exp1", "BooleanTrue", "BooleanFalse"}
 _UNEVALUATED = {"Max", "Min"}

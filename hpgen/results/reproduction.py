@@ -15,6 +15,8 @@ from hpgen.runtime.shared_help import with_shared_help
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LONGEST_SHOWN = 500
+
 
 @with_shared_help
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,8 +46,9 @@ class ReproductionNumber(Result):
     transitions : sympy.Matrix
         For a flow, the matrix V of the rates of leaving, less those of arriving. For a map, the matrix T of
         the shares that survive or move.
-    next_generation : sympy.Matrix
-        The matrix F V^-1 of a flow, or F (I - T)^-1 of a map. R0 is its largest eigenvalue.
+    next_generation : sympy.Matrix or None
+        The matrix F V^-1 of a flow, or F (I - T)^-1 of a map. R0 is its largest eigenvalue. It is None if
+        its entries are too long to write, and the `expression` then holds ``spectral_radius(F, V)``.
     state : dict
         The value of each variable at the equilibrium without infection, by name.
     state_expressions : dict of sympy.Expr
@@ -90,7 +93,10 @@ class ReproductionNumber(Result):
 
     def __repr__(self) -> str:
         joint = "," if np.ndim(self.value) else " ="
-        lines = [f"R0 of {self.model.name} = {self.expression}{joint} {_text(self.value)}"]
+        formula = str(self.expression)
+        if len(formula) > _LONGEST_SHOWN:
+            formula = f"{formula[:60]}… (see .expression)"
+        lines = [f"R0 of {self.model.name} = {formula}{joint} {_text(self.value)}"]
         if len(self.group_values) > 1:
             lines += [f"  of {group} alone: {_text(part)}" for group, part in self.group_values.items()]
         state = (

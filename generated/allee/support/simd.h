@@ -10,11 +10,9 @@
 #if defined(__AVX512F__) && defined(__AVX512DQ__)
 #define HP_AVX512 1
 #define HP_WIDTH 8
-#include <immintrin.h>
 #elif defined(__AVX2__) && defined(__FMA__)
 #define HP_AVX2 1
 #define HP_WIDTH 4
-#include <immintrin.h>
 #elif defined(__SSE2__)
 #define HP_SSE2 1
 #define HP_WIDTH 2
@@ -25,6 +23,25 @@
 #include <arm_neon.h>
 #else
 #define HP_WIDTH 2
+#endif
+
+/* To read all of immintrin.h takes gcc longer than to compile most kernels. In the versions whose layout is known,
+ * the few parts that are needed are read by themselves. */
+#if defined(HP_AVX512) || defined(HP_AVX2)
+#if defined(__clang__) || defined(_IMMINTRIN_H_INCLUDED) || __GNUC__ < 8 || __GNUC__ > 14
+#include <immintrin.h>
+#else
+#define _IMMINTRIN_H_INCLUDED
+#include <smmintrin.h>
+#include <avxintrin.h>
+#include <fmaintrin.h>
+#ifdef HP_AVX512
+#include <avx2intrin.h>
+#include <avx512fintrin.h>
+#include <avx512dqintrin.h>
+#endif
+#undef _IMMINTRIN_H_INCLUDED
+#endif
 #endif
 
 #define HP_INLINE static inline __attribute__((always_inline, unused))
