@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import sympy as sp
-from helpers import derived_flow, derived_map
+from helpers import a_map, derived_flow, derived_map
 from scipy.optimize import brentq
 from test_assumptions import words
 from test_derivation import holds, number
@@ -48,6 +48,71 @@ def test_the_threshold_of_an_implicit_equilibrium():
     counts = derivation.equilibria[-1].counts
     assert [(own.conditions, own.least, own.most) for own in counts] == [((K * a > 1,), 1, 1), ((), 0, 0)]
     assert "and none otherwise" in words(derivation)
+
+
+CLUMPED, SATED = "(1 + a*P/b)^(-b)", "exp(-a*P/(1 + a*b*H))"
+
+
+# In each, the threshold is that at which the parasitoid invades the host's own equilibrium.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("host", "parasitoid", "invasion"),
+    [
+        (f"r*H*{CLUMPED}/(1 + H/K)", f"H*(1 - {CLUMPED})", a * K * (r - 1)),
+        ("r*H*exp(-a*P)/(1 + H*exp(-a*P)/K)", "b*H*(1 - exp(-a*P))", a * b * K * (r - 1)),
+        ("r*H*exp(-a*P)/(1 + H/K)", "b*r*H*(1 - exp(-a*P))/(1 + H/K)", a * b * K * (r - 1)),
+        (f"H*exp(r*(1 - H/K))*{SATED}", f"H*(1 - {SATED})", a * K / (1 + a * b * K)),
+    ],
+)
+def test_a_parasitoid_has_one_equilibrium_exactly_where_it_invades(host, parasitoid, invasion):
+    names = dict.fromkeys("rKab", 2)
+    item = derived_map({"H": 1, "P": 1}, {"H": host, "P": parasitoid}, names).equilibria[-1]
+    for numbers in np.exp(np.random.default_rng(0).normal(size=(40, 4))):
+        values = dict(zip(names, numbers, strict=True))
+        assert count(item, values) == (int(bool(invasion.subs(values) > 1)),) * 2
+
+
+def test_a_count_keeps_the_conditions_on_the_parameters_alone():
+    equations = {"x": "x*(r - 1 - x)", "y": "b*x - y - y^3"}
+    item = derived_flow({"x": 1, "y": 1}, equations, {"r": 2, "b": 1}).equilibria[-1]
+    assert [count(item, {"r": rate, "b": 1}) for rate in (0.5, 1, 2)] == [(0, 0), (0, 0), (1, 1)]
+
+
+def test_an_allee_effect_has_at_most_two_equilibria():
+    equations = {"N": "N*exp(r*(1 - N/K))*a*N/(1 + a*N)"}
+    item = derived_map({"N": 3}, equations, {"r": 2, "K": 10, "a": 1}).equilibria[-1]
+    assert (item.counted_by, count(item, {"r": 2, "K": 10, "a": 1})) == ("rolle", (0, 2))
+
+
+@pytest.mark.slow
+def test_a_named_rate_of_treatment_still_gives_a_quadratic():
+    """Shan and Zhu (2014). The roots are counted here from the equations themselves."""
+    equations = {
+        "S": "A - d*S - beta*S*I/(S + I + R)",
+        "I": "beta*S*I/(S + I + R) - (d + nu + mu)*I",
+        "R": "mu*I - d*R",
+    }
+    values = {"A": 20, "d": 0.1, "nu": 1, "m0": 10, "m1": 10.45, "beta": 11.5, "b": 0.02}
+    rate = {"mu": "m0 + (m1 - m0)*b/(I + b)"}
+    item = derived_flow({"S": 190, "I": 1, "R": 0}, equations, values, definitions=rate).equilibria[-1]
+    cases = np.geomspace(1e-6, 2, 20_000)
+    loss = 1.1 + 10 + 0.45 * 0.02 / (cases + 0.02)
+    hosts, total = (20 - loss * cases) / 0.1, (20 - cases) / 0.1
+    for beta, expected in ((0.5, 0), (11, 0), (11.5, 2), (12, 1)):
+        assert np.count_nonzero(np.diff(beta * hosts / total > loss)) == expected
+        assert count(item, values | {"beta": beta}) == (expected, expected)
+
+
+@pytest.mark.slow
+def test_attacks_per_host_leave_no_trivial_root_and_no_undecided_edge():
+    equations = {"H": "H*exp(r*(1 - H/K) - b*P/H)", "P": "H*(1 - exp(-b*P/H))"}
+    values = {"r": 3, "K": 20, "b": 2}
+    origin, alone, both = derived_map({"H": 10, "P": 5}, equations, values).equilibria
+    killed = brentq(lambda share: 1 - np.exp(-2 * share) - share, 0.1, 1)
+    assert float(both.state["H"].subs(values)) == pytest.approx(20 * (1 - 2 * killed / 3))
+    assert (origin.present, alone.present, both.conditions[0]) == ((), ("H",), b > 1)
+    found = a_map({"H": 10, "P": 5}, equations, values).equilibria()
+    assert (len(found), found.complete) == (3, True)
 
 
 @pytest.mark.slow

@@ -51,6 +51,7 @@ def test_order_on_a_forced_logistic_equation(method, expected):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::hpgen.StepWarning")  # An order shows only where the steps are coarse.
 @pytest.mark.parametrize("history", [None, "0.5 + sin(3*t)/4"])
 @pytest.mark.parametrize("lag", [1.0, 0.7391])
 @pytest.mark.parametrize(("method", "expected"), [("euler", 1), ("rk4", 4)])

@@ -73,12 +73,15 @@ class Bounds:
                 inner = [powers for powers in both[0] if powers in both[1]]
             return (tuple(power * exponent for power in powers) for powers in inner)
         if isinstance(expression, sp.exp):
-            argument = self._signed(parts[0])
-            one_sided = argument.is_nonpositive if upper else argument.is_nonnegative
-            return [self.constant] if one_sided or any(map(self._bounded, self.find(parts[0], True))) else []
+            return [self.constant] if self._is_bounded_above(parts[0] if upper else -parts[0]) else []
         if row := optional_row(expression):
             return self._above_call(row, parts[0]) if upper else self._below_call(row, parts[0])
         return self._upper(expression) if upper else self._lower(expression)
+
+    def _is_bounded_above(self, expression: sp.Expr) -> bool:
+        if self._all_nonnegative([-expression]) or any(map(self._bounded, self.find(expression, True))):
+            return True
+        return bool(expression.is_Add) and all(map(self._is_bounded_above, expression.args))
 
     def _above_call(self, row: Row, argument: sp.Expr) -> list[Powers]:
         if row.base:

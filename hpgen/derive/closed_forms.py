@@ -1,12 +1,17 @@
 """The roots of one equation in one unknown: pure powers, quadratics, and Lambert's W."""
 
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
 import sympy as sp
 
+from hpgen.algebra.calculus import derivative
 from hpgen.algebra.conditions import Condition
 from hpgen.algebra.forms import tidy
 from hpgen.algebra.polynomials import by_powers, factors, is_zero
 from hpgen.algebra.rewriting import exponential, power, substitute
 from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.system import System, equality
 
 
@@ -85,12 +90,15 @@ def lambert_roots(
     argument = tidy(k / p * exponential(tidy(k * shift - constant)))
     branches = [tidy(sp.LambertW(argument, index, evaluate=False) / k - shift) for index in (-1,)]
     branches.insert(0, tidy(sp.LambertW(argument, evaluate=False) / k - shift))
-    if system.signs(unknown) == POSITIVE and _has_root_at_zero(inner, rest, unknown):
-        # w = k q/p is one root. The other lies beyond -1 from it, and x > 0 says on which side that is.
-        start = tidy(k * shift)
-        options = [(branches[0], [Condition(k), Condition(-1 - start)])]
-        options.append((branches[1], [Condition(-k), Condition(1 + start), Condition(-start)]))
-        return [_taking(system, position, "lambert", unknown, *option, True) for option in options]
+    for edge, side, condition in _edges(system, unknown):
+        if _is_root(inner, rest, {unknown: edge}):
+            # The other root lies beyond w = -1 from this one, and the condition says on which side that is.
+            start, rising = tidy(k * (edge + shift)), side * k
+            options = [(branches[0], [Condition(rising), Condition(-1 - start)])]
+            options.append((branches[1], [Condition(-rising), Condition(1 + start), Condition(-start)]))
+            system = replace(system, conditions=tuple(c for c in system.conditions if c != condition))
+            in_domain = condition.expression == unknown
+            return [_taking(system, position, "lambert", unknown, *option, in_domain) for option in options]
     reach = argument + sp.exp(-1)
     options = [
         (branches[0], [Condition(reach, ">=")]),
@@ -106,6 +114,15 @@ def _is_line(expression: sp.Expr, unknown: sp.Symbol) -> bool:
     return len(by_powers(held[0][0], unknown)) == 2
 
 
-def _has_root_at_zero(inner: sp.Expr, rest: sp.Expr, unknown: sp.Symbol) -> bool:
-    at_zero = {unknown: sp.S.Zero}
-    return is_zero(substitute(inner, at_zero) * exponential(tidy(substitute(rest, at_zero))) - 1)
+def _edges(system: System, unknown: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr, Condition]]:
+    """Each strict condition that is linear in the unknown alone, after its zero and its slope."""
+    domain = [Condition(unknown)] if system.base(unknown) == POSITIVE else []
+    for item in (*domain, *system.conditions):
+        if item.relation == ">" and symbols_of(item.expression) & set(system.unknowns) == {unknown}:
+            slope = derivative(item.expression, unknown)
+            if unknown not in symbols_of(slope) and system.base.is_nonzero(slope):
+                yield tidy(unknown - item.expression / slope), slope, item
+
+
+def _is_root(inner: sp.Expr, rest: sp.Expr, point: Mapping[sp.Expr, sp.Expr]) -> bool:
+    return is_zero(substitute(inner, point) * exponential(tidy(substitute(rest, point))) - 1)

@@ -1,4 +1,4 @@
-"""How many solutions one equation in one unknown has: by Descartes' rule, monotony or end values."""
+"""How many solutions one equation in one unknown has: by the rule of signs, monotony or end values."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -13,15 +13,17 @@ from hpgen.algebra.budget import Effort, OutOfWork, TooLarge, limited
 from hpgen.algebra.calculus import derivative
 from hpgen.algebra.conditions import Condition, Contradiction, facts_of, simplified
 from hpgen.algebra.forms import length, tidy, tidy_coefficients
-from hpgen.algebra.polynomials import Ring, is_exponential
+from hpgen.algebra.monotony import trend
+from hpgen.algebra.polynomials import Ring, factors, is_exponential
 from hpgen.algebra.rewriting import logarithm, substitute
-from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Sign, Signs
+from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Sign, Signs
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.faces import where_defined
 from hpgen.derive.system import System
 
 _WORK = 60_000
 _MAX_DEGREE = 7
+_STRICT = POSITIVE, NEGATIVE
 _MAX_SIMPLIFIED, _MAX_THRESHOLD = 70, 300
 
 
@@ -41,14 +43,18 @@ def tally(system: System) -> Tally | None:
     best = None
     with suppress(OutOfWork, TooLarge, ZeroDivisionError, Contradiction), limited(_WORK):
         for found in _Counter(system).tallies():
-            best = min([best or found, found], key=_doubt)
-            if not _doubt(best):
+            best = min([best or found, found], key=doubt)
+            if not doubt(best):
                 break
     return best
 
 
-def _doubt(found: Tally) -> float:
-    return sum(_MAX_DEGREE if most is None else most - least for _, least, most in found.cases)
+def doubt(found: Tally | None) -> int:
+    """0 if the number is known exactly at all parameters. That there is a root counts above any bound."""
+    if found is None:
+        return 5 * _MAX_DEGREE
+    spread = sum(_MAX_DEGREE if most is None else most - least for _, least, most in found.cases)
+    return spread + 2 * _MAX_DEGREE * bool(spread and not any(least for _, least, _ in found.cases))
 
 
 class _Counter:
@@ -58,25 +64,37 @@ class _Counter:
         (self.unknown,), expand = system.unknowns, system.base.expand
         self.equation = expand(system.equations[0])
         conditions = [replace(item, expression=expand(item.expression)) for item in system.conditions]
-        fixed = [item for item in conditions if not self._holds_unknown(item.expression)]
-        self.outer = system.base.given(facts_of([*system.provisos, *fixed]))
+        self.fixed = [item for item in conditions if not self._holds_unknown(item.expression)]
+        """What the parameters must meet for any root to count."""
+        self.provided = system.base.given(facts_of(system.provisos))
         self.low, self.high = sp.S.Zero, sp.oo
         self.bounds: list[Condition] = []
         self.effort = Effort(_WORK / 2, _WORK / 8)
-        needs = [item for item in conditions if item not in fixed]
+        needs = [item for item in conditions if item not in self.fixed]
         rest = [item for item in needs if not self._narrows(item)]
         rest = [item for item in rest if not self.effort(partial(self._is_implied, item), False)]
         self.exact = not [item for item in rest if not self.effort(partial(self._narrows_roots, item), False)]
 
     @property
+    def outer(self) -> Signs:
+        return self.provided.given(facts_of(self.fixed))
+
+    @property
     def signs(self) -> Signs:
         return self.outer.given(facts_of(self.bounds))
+
+    @property
+    def room(self) -> list[Condition]:
+        return [Condition(self.high - self.low)] if self.high != sp.oo else []
 
     def _holds_unknown(self, expression: sp.Expr) -> bool:
         return self.unknown in symbols_of(expression)
 
     def _narrows(self, condition: Condition) -> bool:
         """Takes a condition that is linear in the unknown as an end of its range."""
+        if not self._holds_unknown(condition.expression):
+            self.fixed.append(condition)
+            return True
         slope = tidy(derivative(condition.expression, self.unknown))
         if condition.relation != ">" or self._holds_unknown(slope) or not self.outer.is_nonzero(slope):
             return False
@@ -102,20 +120,23 @@ class _Counter:
 
     def _at_roots(self, condition: Condition) -> Iterator[Condition]:
         """Conditions that are equivalent wherever the equation holds."""
+        for expression in self._equal_at_roots(condition.expression):
+            with suppress(TooLarge, Contradiction, ZeroDivisionError):
+                if len(found := simplified([replace(condition, expression=expression)], self.signs)) < 2:
+                    yield found[0] if found else Condition(sp.S.One)
+
+    def _equal_at_roots(self, expression: sp.Expr) -> Iterator[sp.Expr]:
+        """The equation gives a term in which it is linear, or else that term's coefficient."""
         for term, rest, slope in self._solved(self.equation):
-            if self.signs(slope) in (POSITIVE, NEGATIVE):
-                with suppress(TooLarge, Contradiction, ZeroDivisionError):
-                    ring = Ring([condition.expression, term, root := -rest / slope])
-                    if term not in ring.index:
-                        continue
+            with suppress(TooLarge, ZeroDivisionError):
+                ring = Ring([expression, term, root := -rest / slope])
+                if self.signs(slope) in _STRICT and term in ring.index:
                     value = ring.quotient(root)
-                    parts = [
-                        ring.replaced(p, ring.index[term], value) for p in ring.quotient(condition.expression)
-                    ]
+                    parts = [ring.replaced(p, ring.index[term], value) for p in ring.quotient(expression)]
                     top, bottom = (ring.expression(a) / ring.expression(b) for a, b in parts)
-                    found = simplified([replace(condition, expression=top / bottom)], self.signs)
-                    if len(found) < 2:
-                        yield found[0] if found else Condition(sp.S.One)
+                    yield top / bottom
+                elif self.signs(term) in _STRICT and self.signs(ratio := tidy(expression / slope)) in _STRICT:
+                    yield -ratio * rest / term
 
     def _narrows_roots(self, condition: Condition) -> bool:
         return any(map(self._narrows, self._at_roots(condition)))
@@ -124,22 +145,37 @@ class _Counter:
         return bool(condition.verdict(self.signs)) or Condition(sp.S.One) in self._at_roots(condition)
 
     def tallies(self) -> Iterator[Tally]:
-        if self.equation.is_polynomial(self.unknown):
-            yield from self._by_descartes()
         if all(need.verdict(self.signs) for need in where_defined([self.equation])):
+            if (polynomial := self._numerator(self.equation)) is not None:
+                yield from self._by_descartes(polynomial)
+            bounded = False
             for function in sorted(dict.fromkeys(self._functions()), key=length):
                 with suppress(TooLarge):
-                    yield from self._by_ends(function)
+                    for found in self._by_ends(function, bounded):
+                        bounded = True
+                        yield found
+        elif self.equation.is_polynomial(self.unknown):
+            yield from self._by_descartes(self.equation)
+
+    def _numerator(self, expression: sp.Expr) -> sp.Expr | None:
+        """Of a rational function of the unknown, without the factors that cannot be 0."""
+        if expression.is_polynomial(self.unknown):
+            return expression
+        if not expression.is_rational_function(self.unknown):
+            return None
+        parts = factors(expression)
+        kept = (f**count for f, count in parts.powers if count > 0 and not self.signs.is_nonzero(f))
+        return sp.Mul(sp.sign(parts.number), *kept)
 
     def _cases(
         self, cases: Sequence[tuple[Sequence[Condition], int, int | None]]
     ) -> tuple[tuple[tuple[Condition, ...], int, int | None], ...]:
-        """Without those that cannot occur. The range must not be empty, which is a case of its own."""
-        room = [Condition(self.high - self.low)] if self.high != sp.oo else []
+        """Without those that cannot occur. A root needs room in the range, and the fixed conditions."""
         kept = []
         for conditions, least, most in [*cases, ((), 0, 0)]:
             with suppress(Contradiction):
-                needs = self._simplified([*conditions, *(room if most != 0 else ())])
+                given = [*self.room, *self.fixed] if (least, most) != (0, 0) else []
+                needs = self._simplified([*conditions, *given])
                 kept.append((tuple(needs), least * self.exact, most))
                 if not needs:
                     break
@@ -157,57 +193,91 @@ class _Counter:
         """A long one, such as a discriminant, is left as it was built."""
         short = [item for item in conditions if length(item.expression) <= _MAX_SIMPLIFIED]
         long = [self._without_positive_factors(item) for item in conditions if item not in short]
-        return self.effort(lambda: simplified(short, self.outer), short) + long
+        return self.effort(lambda: simplified(short, self.provided), short) + long
 
     def _without_positive_factors(self, condition: Condition) -> Condition:
         parts = sp.Mul.make_args(condition.expression)
-        kept = (f for f in parts if length(f) > _MAX_SIMPLIFIED / 4 or self.outer(f) != POSITIVE)
+        kept = (f for f in parts if length(f) > _MAX_SIMPLIFIED / 4 or self.provided(f) != POSITIVE)
         return replace(condition, expression=sp.Mul(*kept))
 
     def _functions(self) -> Iterator[sp.Expr]:
-        """Continuous functions with the same zeros. Dividing by a term's coefficient isolates that term."""
-        yield tidy(self.equation)
+        """Continuous functions with the same zeros."""
         yield tidy(self.equation / self.unknown)
-        for term, rest, slope in self._solved(self.equation):
-            signs = self.signs(rest), self.signs(slope)
-            if signs[1] in (POSITIVE, NEGATIVE):
-                yield term + tidy(rest / slope)
-            if {*signs} == {POSITIVE, NEGATIVE} and self.signs(term) == POSITIVE:
-                yield tidy(term * slope / rest) + 1
-                if is_exponential(term):
-                    yield logarithm(term) - logarithm(tidy(-rest / slope))
+        for form in dict.fromkeys([self.equation, *self._logarithms()]):
+            yield tidy(form)
+            for first, second in self._splits(form):
+                yield from self._quotients(first, second)
 
-    def _by_ends(self, function: sp.Expr) -> Iterator[Tally]:
-        slope = self.signs(derivative(function, self.unknown))
-        monotone = slope in (POSITIVE, NEGATIVE)
+    def _splits(self, form: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+        """Pairs whose sum is 0 where the form is: by the signs of its terms, and by each linear term."""
+        terms = sp.Add.make_args(form)
+        for side in _STRICT:
+            if (chosen := sp.Add(*(term for term in terms if self.signs(term) == side))) not in (0, form):
+                yield chosen, form - chosen
+        for term, rest, slope in self._solved(form):
+            yield from ((term * slope, rest), (rest, term * slope))
+
+    def _logarithms(self) -> Iterator[sp.Expr]:
+        for first, second in self._splits(self.equation):
+            if self.signs(first) == POSITIVE and self.signs(second) == NEGATIVE:
+                value = tidy(-first / second)
+                if any(is_exponential(f) and self._holds_unknown(f) for f in sp.Mul.make_args(value)):
+                    yield logarithm(value)
+
+    def _quotients(self, first: sp.Expr, second: sp.Expr) -> Iterator[sp.Expr]:
+        """Their sum, divided by all of the first but one factor, or by all of it."""
+        parts = sp.Mul.make_args(tidy(first))
+        doubtful = [factor for factor in parts if self.signs(factor) not in _STRICT]
+        exponentials = [factor for factor in parts if is_exponential(factor) and self._holds_unknown(factor)]
+        for kept in [sp.Mul(*doubtful)] if doubtful else [sp.S.One, *exponentials]:
+            yield kept + tidy(second * kept / sp.Mul(*parts))
+
+    def _by_ends(self, function: sp.Expr, bounded: bool) -> Iterator[Tally]:
+        """`bounded` says that end values alone would add nothing to what is known."""
+        slope = self.effort(partial(trend, function, self.unknown, self.signs), ANY)
+        turns = 0 if slope in _STRICT else self._turns(function)
+        if turns is None and (bounded or not self.exact):
+            return
+        method = "monotony" if slope in _STRICT else "ends" if turns is None else "rolle"
+        most = None if turns is None else turns + 1
         try:
             first, last = self._limit(function, self.low, 1), self._limit(function, self.high, -1)
         except (NoLimit, ZeroDivisionError):
-            if monotone:
-                yield Tally((((), 0, 1),), "monotony", function)
+            if most:
+                yield Tally((((), 0, most),), method, function)
             return
         ends = (self.low, first), (self.high, last)
         first, last = (sp.sign(value) if value.is_infinite else value for value in (first, last))
-        if monotone:
+        if slope in _STRICT:
             needs = [Condition(-sum(slope) * first), Condition(sum(slope) * last)]
-            yield Tally(self._cases([(needs, 1, 1)]), "monotony", function, ends)
-        elif self.exact:
-            cases = self._cases([([Condition(-first * last)], 1, None), ([], 0, None)])
-            if cases[0][1]:
-                yield Tally(cases, "ends", function, ends)
+            yield Tally(self._cases([(needs, 1, 1)]), method, function, ends)
+        else:
+            # With one turn, a function whose ends differ in sign crosses 0 once.
+            cases = self._cases([([Condition(-first * last)], 1, 1 if most == 2 else most), ([], 0, most)])
+            if cases[0][1] or most:
+                yield Tally(cases, method, function, ends)
+
+    def _turns(self, function: sp.Expr) -> int | None:
+        """The most zeros of a slope that is rational, where the function itself is not."""
+        slope = derivative(function, self.unknown)
+        if function.is_rational_function(self.unknown) or (top := self._numerator(slope)) is None:
+            return None
+        options = list(map(self.signs, tidy_coefficients(top, self.unknown)))
+        if len(options) > _MAX_DEGREE or all(0 in sign for sign in options):
+            return None
+        return max(map(_changes, product(*options))) or None
 
     def _limit(self, function: sp.Expr, end: sp.Expr, inward: int) -> sp.Expr:
-        room = [Condition(self.high - self.low)] if self.high != sp.oo else []
-        signs = self.outer.given(facts_of(room))
+        signs = self.outer.given(facts_of(self.room))
         if end in (0, sp.oo):
             return limit(function, self.unknown, end, signs)
         near = substitute(function, {self.unknown: end + inward * self.unknown})
         return limit(near, self.unknown, sp.S.Zero, signs)
 
-    def _by_descartes(self) -> Iterator[Tally]:
+    def _by_descartes(self, polynomial: sp.Expr) -> Iterator[Tally]:
         """A Mobius map takes the range to the positive numbers, where changes of sign count the roots."""
-        u, room = self.unknown, [Condition(self.high - self.low)] if self.high != sp.oo else []
-        parts = tidy_coefficients(self.equation, u)
+        u, room = self.unknown, self.room
+        parts = tidy_coefficients(polynomial, u)
         if (degree := len(parts) - 1) > _MAX_DEGREE:
             return
         if self.bounds:

@@ -7,10 +7,11 @@ import sympy as sp
 
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.conditions import Contradiction
-from hpgen.algebra.forms import length
+from hpgen.algebra.forms import length, tidy_coefficients
+from hpgen.algebra.signs import NEGATIVE, POSITIVE
 from hpgen.derive.lumps import lumped
 from hpgen.derive.moves import Moves
-from hpgen.derive.system import System
+from hpgen.derive.system import System, equality
 
 _TRIED_AT_EACH_STEP = 4
 _MAX_EXPLORED = 40
@@ -68,7 +69,20 @@ def eliminate(starts: Iterable[System]) -> list[System]:
                 break
     if not found:
         raise failure
-    return min(found, key=_merit)
+    return min(found, key=lambda item: (unsolved(item), not _is_quadratic(item), _written_length(item)))
+
+
+def _is_quadratic(systems: list[System]) -> bool:
+    """Its coefficients then say how many roots it has, as a shorter equation in named terms does not."""
+    left = [(s.equations, s.unknowns) for s in systems if s.alive and s.equations]
+    with suppress(TooLarge):
+        return all(
+            len(equations) == len(unknowns) == 1
+            and equations[0].is_polynomial(*unknowns)
+            and len(tidy_coefficients(*equations, *unknowns)) <= 3
+            for equations, unknowns in left
+        )
+    return False
 
 
 def _reduced(start: System) -> list[System]:
@@ -80,8 +94,19 @@ def _reduced(start: System) -> list[System]:
         try:
             found += _Search().run(branch) if branch.alive and len(branch.equations) == 1 else [branch]
         except TooLarge:
-            found.append(branch)
+            found.append(_solved_if_linear(branch))
     return found
+
+
+def _solved_if_linear(system: System) -> System:
+    """One equation that is too long to multiply out, by its coefficients as they stand."""
+    with suppress(TooLarge):
+        if len(system.unknowns) == 1 and system.equations[0].is_polynomial(unknown := system.unknowns[0]):
+            rest, slope, *higher = *tidy_coefficients(system.equations[0], unknown), sp.S.Zero
+            if not any(higher) and {system.signs(rest), system.signs(slope)} == {POSITIVE, NEGATIVE}:
+                solved = system.swapped(0).after("linear", equality(unknown, -rest / slope))
+                return solved.with_value(unknown, -rest / slope, in_domain=True)
+    return system
 
 
 class _Search:

@@ -1,6 +1,6 @@
 """Every face of the state space: solved, shown to be empty, or stated by its equations."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import combinations
@@ -25,7 +25,7 @@ from hpgen.algebra.polynomials import Ring, by_powers, factors, is_zero
 from hpgen.algebra.rewriting import substitute
 from hpgen.algebra.signs import POSITIVE, Fact, Signs
 from hpgen.algebra.trees import by_name, symbols_of
-from hpgen.derive.counting import Tally, tally
+from hpgen.derive.counting import Tally, doubt, tally
 from hpgen.derive.elimination import eliminate, unsolved
 from hpgen.derive.faces import (
     Case,
@@ -50,7 +50,7 @@ _ALL_FACES_UP_TO = 10
 _MOST_WITNESSED = 24
 _SHORT_COORDINATE = 22
 _MOST_AT_A_SWITCH = 5
-_BEFORE_SYMMETRY = 40_000
+_BEFORE_SYMMETRY, _FOR_THE_OTHER_UNKNOWN = 40_000, 80_000
 
 
 class Setting:
@@ -125,6 +125,15 @@ class Solution:
     tally: Tally | None = None
 
 
+Results = list[Solution | System]
+"""Solutions, and dead ends."""
+
+
+def _doubt(results: Results) -> int:
+    systems = ((item.system, item.tally) for item in results if isinstance(item, Solution))
+    return sum(len(system.unknowns) * doubt(counted) for system, counted in systems)
+
+
 class FaceSolver:
     """Raises `NoValue` if the model has none on this face."""
 
@@ -188,8 +197,8 @@ class FaceSolver:
             if alike:
                 other = self.unreduced("no reduction was found where the like variables differ")
                 unlike.append(replace(other, system=replace(other.system, conditions=(alike[1],))))
-            for branch in eliminate([alike[0]] if alike else self._starts(start, case)):
-                result = self._finished(branch, case) if branch.alive else branch
+            results = self._results([alike[0]] if alike else self._starts(start, case), case)
+            for result in self._best_counted(results, start, case):
                 if isinstance(result, System):
                     dead.append(result)
                 elif not any(_same(result, earlier) for earlier in solutions):
@@ -198,6 +207,18 @@ class FaceSolver:
             if not self._checks(solution):
                 return [self.unreduced("its reduced form could not be confirmed by substitution")], []
         return sorted(solutions, key=self._size_at_defaults) + unlike, dead
+
+    def _results(self, starts: Iterable[System], case: Case) -> Results:
+        return [self._finished(branch, case) if branch.alive else branch for branch in eliminate(starts)]
+
+    def _best_counted(self, results: Results, start: System, case: Case) -> Results:
+        """With two unknowns, the equation in the other one may have roots that are easier to count."""
+        left = {x for item in results if isinstance(item, Solution) for x in item.system.unknowns}
+        if len(start.unknowns) == 2 and len(left) == 1 and _doubt(results):
+            for other in (x for x in start.unknowns if x not in left):
+                with suppress(OutOfWork, TooLarge), limited(_FOR_THE_OTHER_UNKNOWN):
+                    results = min(results, self._results([replace(start, spared=other)], case), key=_doubt)
+        return results
 
     def _symmetric(self, start: System) -> tuple[System, Condition] | None:
         """For a system that has like variables, and that a short search does not reduce."""

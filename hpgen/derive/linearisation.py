@@ -83,12 +83,9 @@ class Linearisation:
         return found
 
     def _row(self, forms: Sequence[sp.Expr], columns: Sequence[sp.Symbol | None]) -> list[sp.Expr]:
-        before = len(self.restriction.provisos)
         try:
             return list(map(self._entry, zip(*jacobian(forms, columns), strict=True)))
         except NoValue:
-            if len(self.restriction.provisos) > before:
-                raise
             return [self._entry([slope]) for slope in slopes_on_face(forms[0], self.restriction)]
 
     def noise_strengths(self) -> Rows:

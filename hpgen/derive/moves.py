@@ -61,7 +61,7 @@ class Moves:
             if len(parts) == 2:
                 doubtful = system.holds_unknown(parts[1]) and not system.signs.is_nonzero(parts[1])
                 effort = 10 * doubtful, length(parts[0]) + 2 * length(parts[1])
-                if generator.is_Symbol and isolated:
+                if generator.is_Symbol and isolated and (alone or generator != system.spared):
                     late = 0 if system.kept is None else self._lateness(position, generator)
                     yield (
                         (0 if alone and not late else 4 + effort[0] + late, effort[1]),

@@ -335,10 +335,11 @@ class SymbolicEquilibrium:
     counts : tuple of Count
         For the form "scalar", how many solutions there are at which parameters, if that is known.
     counted_by : str
-        The argument for those counts: "descartes", "monotony", or "ends" for a change of sign alone.
+        The argument for those counts: "descartes", "monotony", "rolle", or "ends" for a change of sign alone.
     end_values : tuple of sympy.Expr
-        For the last two, a function with the same zeros as the equation. If they were found, there follow the
-        lower end of the unknown's range, the function's limit there, the upper end, and the limit there.
+        Unless Descartes' rule was enough, a function with the same zeros as the equation. If they were found,
+        there follow the lower end of the unknown's range, the function's limit there, the upper end, and the
+        limit there.
 
     Examples
     --------

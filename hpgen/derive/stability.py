@@ -18,14 +18,14 @@ from hpgen.algebra.determinants import (
     diagonal_blocks,
     submatrices,
 )
-from hpgen.algebra.forms import length, tidy
+from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, ZERO, Fact, Sign
 from hpgen.algebra.trees import size
 from hpgen.derive.crossings import Crossings, written
 from hpgen.derive.linearisation import Linearisation
 from hpgen.derive.naming import AUXILIARY, Letters, Names
 from hpgen.derive.records import Block, Criterion, CriticalDelays
-from hpgen.derive.structure import is_monotone, open_minors, polynomial_factors
+from hpgen.derive.structure import is_monotone, open_minors, polynomial_factors, remaining_factor
 from hpgen.spec.record import Spec
 
 _SHORT_ROW = 48
@@ -180,6 +180,8 @@ class Stability:
     def _factors(self, rows: Rows) -> list[list[sp.Expr]]:
         factored = partial(polynomial_factors, rows, self.notation.eigenvalue, self.names.write_out)
         found: list[list[sp.Expr]] = self.linear.effort(factored, [])
+        if sum(len(a) > 2 for a in found) == 1 and max(map(length, found[-1])) > 2 * SHORT:
+            found[-1] = list(map(shortest, zip(found[-1], remaining_factor(rows, found[:-1]), strict=True)))
         named = {}
         for a in dict.fromkeys(map(tuple, found)):
             if len(a) == 2 and length(short := self.linear.shortened(-a[1])) <= _ALWAYS_SHOWN:

@@ -7,7 +7,7 @@ from itertools import product
 import sympy as sp
 
 from hpgen.algebra.budget import TooLarge
-from hpgen.algebra.determinants import Rows, characteristic_matrix, determinant, submatrices
+from hpgen.algebra.determinants import Rows, characteristic_matrix, coefficients, determinant, submatrices
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import Ring, factorise
 from hpgen.algebra.signs import ANY, POSITIVE, ZERO, Sign
@@ -29,6 +29,18 @@ def polynomial_factors(rows: Rows, eigenvalue: sp.Symbol, write_out: Written) ->
             if len(parts := sorted((part for part in parts if len(part) > 1), key=len)) > 1:
                 return [[tidy(ring.expression(c) / ring.expression(p[-1])) for c in p[::-1]] for p in parts]
     return []
+
+
+def remaining_factor(rows: Rows, linear: Sequence[Sequence[sp.Expr]]) -> list[sp.Expr]:
+    """The characteristic polynomial without these factors, by Horner's rule, which keeps entries' names."""
+    eigenvalue = sp.Dummy()
+    whole = coefficients(determinant(characteristic_matrix([rows], eigenvalue, [sp.S.One])), eigenvalue)
+    a = [whole.get(k, sp.S.Zero) for k in range(len(rows), -1, -1)]
+    for _, shift in linear:
+        for k in range(1, len(a) - 1):
+            a[k] = tidy(a[k] - shift * a[k - 1])
+        a.pop()
+    return a
 
 
 def is_monotone(matrices: Sequence[Rows], discrete: bool, sign: Callable[[sp.Expr], Sign]) -> bool:

@@ -67,6 +67,8 @@ class System:
     """The unknowns that are no variables, each with what it stands for."""
     kept: sp.Symbol | None = None
     """The unknown to solve for last, because the equations are linear in the others."""
+    spared: sp.Symbol | None = None
+    """An unknown that is not solved for while another is left, so that the last equation is in this one."""
 
     @property
     def signs(self) -> Signs:

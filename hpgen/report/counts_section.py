@@ -59,6 +59,9 @@ def _function(document: Document, item: SymbolicEquilibrium) -> None:
                 document.say(f"{lead} it {'rises' if value > 0 else 'falls'} without bound.")
             else:
                 document.state([f"{lead} it tends to"], [value])
+    if item.counted_by == "rolle":
+        document.say("Descartes' rule of signs bounds the zeros of its slope, and by Rolle's theorem")
+        document.say("it has at most one zero more than its slope has.")
 
 
 def _verb(count: Count) -> str:

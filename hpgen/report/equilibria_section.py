@@ -37,6 +37,7 @@ _STEPS = {
     "root": "One root is",
     "lambert": "In terms of Lambert's function W, one root is",
 }
+_FACES_IN_A_ROW = 4
 _ENDS = {
     "undefined": "The model is undefined there.",
     "varying": "That changes with time, so it is no equilibrium.",
@@ -106,11 +107,19 @@ class EquilibriaSection:
         document.starred = False
         document.heading(2, f"Faces with no {self.noun}")
         document.paragraph("On each of these, the signs of its terms rule out one of the equations.")
+        ruled_out: dict[sp.Basic, list[list[Part]]] = {}
+        for face in faces:
+            equation = orient(face.dead_ends[0].steps[0].relations[0])
+            ruled_out.setdefault(equation, []).append(names(face.present) or ["none"])
         rows = tuple(
-            (names(face.present) or ["none"], [orient(face.dead_ends[0].steps[0].relations[0])])
-            for face in faces
+            (
+                [part for present in group[k : k + _FACES_IN_A_ROW] for part in ("; ", *present)][1:],
+                [equation],
+            )
+            for equation, group in ruled_out.items()
+            for k in range(0, len(group), _FACES_IN_A_ROW)
         )
-        document.blocks.append(Table((("Present", 0.3), ("Cannot hold", 0.6)), rows))
+        document.blocks.append(Table((("Present", 0.5), ("Cannot hold", 0.4)), rows))
 
     def _face(self, face: Face) -> None:
         document = self.document
