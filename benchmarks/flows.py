@@ -15,7 +15,7 @@ import hpgen
 
 CAPACITIES = np.linspace(0.5, 4, 1024)
 TOLERANCES = (10 ** -np.arange(3, 13.1, 0.25)).tolist()
-ROUNDS = 7
+ROUNDS = 31
 
 CYCLES = {"N": "N*(1 - N/K) - N*P/(1 + N)", "P": "0.6*N*P/(1 + N) - 0.3*P"}, {"N": 1, "P": 0.5}
 STIFF = (
@@ -64,7 +64,7 @@ def draw(axes, label, sides, until, exact):
     for side in sides:
         tolerances = TOLERANCES[4:33:4]
         errors = [error_of(side, until, tolerance, exact) for tolerance in tolerances]
-        seconds = machine.best_seconds([partial(side, CAPACITIES, until, own) for own in tolerances], 3)
+        seconds = machine.best_seconds([partial(side, CAPACITIES, until, own) for own in tolerances], 7)
         axes.loglog(errors, np.array(seconds) / len(CAPACITIES) * 1e6, "o-", label=side.name.split(",")[0])
     axes.set(title=label, xlabel="largest relative error")
     axes.yaxis.set(major_formatter="{x:g}", minor_formatter="{x:g}" if label == "cycles" else "")

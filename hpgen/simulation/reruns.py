@@ -42,21 +42,17 @@ def with_step(stepping: Stepping, dt: float) -> Stepping:
     return replace(stepping, scheme=replace(stepping.scheme, dt=dt))
 
 
-def run_into(stepping: Stepping, chunk: Chunk, outputs: Outputs, **more: Any) -> None:
-    """A long run goes to a thread, so that Ctrl-C can end it."""
-
-    def run(control: Control) -> None:
-        stepping(chunk, outputs, control, **more)
-
-    if (steps := stepping.steps * max(8, len(chunk.paths))) <= _UNINTERRUPTED_STEPS:
-        run(Control.fresh())
-    else:
-        run_jobs([Job(steps, run)], steps, Resources(1, None, False), lambda _: None)
-
-
 def rerun(stepping: Stepping, chunk: Chunk, steps: int, every: int, **more: Any) -> Outputs:
     """The samples, shaped (points, variables, times), and the raw status."""
     stepping = replace(stepping, steps=steps, transient=0, every=every)
     outputs = stepping.allocate(len(chunk.paths))
-    run_into(stepping, replace(chunk, initial=np.ascontiguousarray(chunk.initial)), outputs, **more)
+
+    def run(control: Control) -> None:
+        stepping(replace(chunk, initial=np.ascontiguousarray(chunk.initial)), outputs, control, **more)
+
+    # A long run goes to a thread, so that Ctrl-C can end it.
+    if (work := steps * max(8, len(chunk.paths))) <= _UNINTERRUPTED_STEPS:
+        run(Control.fresh())
+    else:
+        run_jobs([Job(work, run)], work, Resources(1, None, False), lambda _: None)
     return outputs

@@ -13,10 +13,10 @@ from hpgen.results.ensemble import Ensemble
 from hpgen.runtime.arguments import Floats
 from hpgen.runtime.batch import Chunk
 from hpgen.runtime.request import Request
-from hpgen.runtime.scheduler import BLOCK
+from hpgen.runtime.scheduler import BLOCK, Control, Job, Resources, run_jobs
 from hpgen.runtime.status import RAW_STATUS, warn
 from hpgen.runtime.stepping import Stepping
-from hpgen.simulation.reruns import extremes, run_into, with_step
+from hpgen.simulation.reruns import extremes, some_of, with_step
 from hpgen.simulation.rounding import LAST, blank_notes
 from hpgen.simulation.step_check import divisors, step_advice
 
@@ -47,6 +47,7 @@ def check_bias(request: Request, stepping: Stepping, skipped: int, result: Ensem
             allowed,
             result.paths,
             budget,
+            request.resources.threads,
         )
         for place, allowed in zip(places, errors, strict=True)
     ]
@@ -79,6 +80,7 @@ class _Coupling:
     """The standard errors, or NaN where lost paths have spoilt them."""
     size: int
     budget: int
+    threads: int
 
     def divided(self, divisor: int) -> "_Coupling":
         stepping = with_step(self.stepping, self.stepping.scheme.dt / divisor)
@@ -115,18 +117,24 @@ class _Coupling:
         stepping = replace(with_step(self.stepping, self.stepping.scheme.dt / parts), steps=parts * steps)
         left, right = np.triu_indices(size)
         own, notes = np.zeros((paths, 2 * size + len(left))), blank_notes(paths, size)
-        chunk = Chunk(
-            self.point.parameters.repeat(paths, 0), self.point.initial.repeat(paths, 0), np.arange(paths)
-        )
-        run_into(
-            stepping,
-            chunk,
-            (own, np.empty(paths, RAW_STATUS)),
-            settings=np.array([parts * skipped, parts * steps, *[-np.inf] * size], float),
-            gathered=np.zeros((2 * size + 4 * len(left), 8)),
-            notes=notes,
-            pooled_noise=int(parts == 1),
-        )
+        settings = np.array([parts * skipped, parts * steps, *[-np.inf] * size], float)
+
+        def run(rows: np.ndarray, control: Control) -> None:
+            chunk, span = replace(some_of(self.point, 0 * rows), paths=rows), slice(rows[0], rows[-1] + 1)
+            stepping(
+                chunk,
+                (own[span], np.empty(len(rows), RAW_STATUS)),
+                control,
+                settings=settings,
+                gathered=np.zeros((2 * size + 4 * len(left), 8)),
+                notes=notes[span],
+                pooled_noise=int(parts == 1),
+            )
+
+        length = -(-paths // (self.threads * BLOCK)) * BLOCK
+        groups = np.split(np.arange(paths), range(length, paths, length))
+        jobs = [Job(len(rows) * stepping.steps, run, rows) for rows in groups]
+        run_jobs(jobs, paths * stepping.steps, Resources(self.threads, None, False), lambda _: None)
         means = own[:, :size]
         sound = np.isfinite(own[:, : size + len(left)]).all(axis=1)
         centre = means[sound].sum(axis=0) / sound.sum()
