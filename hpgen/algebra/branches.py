@@ -8,6 +8,8 @@ from typing import ClassVar
 
 import sympy as sp
 
+from hpgen.algebra.trees import replaced
+
 
 class Branching(sp.Function):
     """A function that picks one of two values by a comparison."""
@@ -89,8 +91,6 @@ WHERE: dict[str, type[Branching]] = {"<": WhereLess, "<=": WhereAtMost, "==": Wh
 
 def in_sympy(expression: sp.Basic) -> sp.Basic:
     """With sympy's own Piecewise, Abs, Min and Max, for users to evaluate and print."""
-    if not expression.has(Branching):
-        return expression
-    return expression.replace(
-        lambda part: isinstance(part, Branching), lambda part: part.standard(*part.args)
+    return replaced(
+        expression, lambda part: isinstance(part, Branching), lambda part: part.standard(*part.args)
     )

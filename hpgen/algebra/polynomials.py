@@ -120,8 +120,8 @@ class Ring:
 
     def _term(self, powers: tuple[int, ...], number: int) -> sp.Expr:
         if (key := (powers, number)) not in self._terms:
-            factors = (self.generators[k] ** int(power) for k, power in enumerate(powers) if power)
-            self._terms[key] = sp.Mul(number, *factors)
+            pairs = ((g, int(power)) for g, power in zip(self.generators, powers, strict=True) if power)
+            self._terms[key] = _product(number, tuple(pairs))
         return self._terms[key]
 
     def used(self, polynomial: Polynomial) -> list[int]:
@@ -145,6 +145,12 @@ class Ring:
         return total, scale
 
 
+@lru_cache(100_000)
+def _product(number: int, powers: tuple[tuple[sp.Expr, int], ...]) -> sp.Expr:
+    """Rings come and go, but the same terms keep coming back."""
+    return sp.Mul(number, *(generator**count for generator, count in powers))
+
+
 def _shared_powers(
     key: tuple[sp.Expr, sp.Expr], multiples: set[sp.Rational]
 ) -> dict[tuple[sp.Expr, ...], tuple[sp.Expr, int]]:
@@ -162,7 +168,8 @@ def times(left: Polynomial, right: Polynomial) -> Polynomial:
     work = len(left) * len(right)
     if work > _MAX_PRODUCT:
         raise TooLarge
-    spend(work // 200)
+    if work >= 200:
+        spend(work // 200)
     if len(product := left * right) > _MAX_TERMS:
         raise TooLarge
     return product
@@ -178,6 +185,8 @@ def lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
     if bottom.is_zero():
         raise ZeroDivisionError
     spend((len(top) + len(bottom)) // 10)
+    if bottom.is_one():
+        return top, bottom
     common = top.gcd(bottom) * (1 if bottom.leading_coefficient() > 0 else -1)
     return top / common, bottom / common
 
@@ -185,6 +194,9 @@ def lowest(top: Polynomial, bottom: Polynomial) -> Quotient:
 def _factored(polynomial: Polynomial) -> tuple[Any, list[tuple[Polynomial, Any]]]:
     if polynomial.is_one():
         return 1, []
+    if len(polynomial) == 1:
+        powers = zip(polynomial.context().gens(), polynomial.degrees(), strict=True)
+        return polynomial.leading_coefficient(), [(generator, count) for generator, count in powers if count]
     try:
         return polynomial.factor()
     except OverflowError:

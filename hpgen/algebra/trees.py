@@ -1,8 +1,9 @@
 """Questions about expression trees, answered once for each shared subtree."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache, lru_cache
+from typing import Any
 
 import sympy as sp
 
@@ -19,6 +20,20 @@ def symbols_of(expression: sp.Expr) -> frozenset[sp.Symbol]:
 @lru_cache(_REMEMBERED)
 def size(expression: sp.Expr) -> int:
     return 1 + sum(map(size, expression.args))
+
+
+def replaced(
+    expression: sp.Basic, wanted: Callable[[sp.Basic], bool], value: Callable[[Any], sp.Basic]
+) -> sp.Basic:
+    """As sympy's `replace`, from the leaves up."""
+
+    @cache
+    def rebuilt(part: sp.Basic) -> sp.Basic:
+        arguments = tuple(map(rebuilt, part.args))
+        part = part if arguments == part.args else part.func(*arguments)
+        return value(part) if wanted(part) else part
+
+    return rebuilt(expression)
 
 
 def by_name(symbols: Iterable[sp.Symbol]) -> list[sp.Symbol]:

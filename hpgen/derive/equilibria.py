@@ -204,6 +204,8 @@ class FaceSolver:
                 elif not any(_same(result, earlier) for earlier in solutions):
                     solutions.append(result)
         for solution in solutions:
+            if len(left := solution.system.equations) > 2 and _length(left) > 3 * _length(self.residuals[0]):
+                return [self.unreduced("each reduction that was tried made them much longer")], []
             if not self._checks(solution):
                 return [self.unreduced("its reduced form could not be confirmed by substitution")], []
         return sorted(solutions, key=self._size_at_defaults) + unlike, dead
@@ -361,6 +363,10 @@ class FaceSolver:
             return 2, 0.0
         total = sp.Add(*solution.state.values()).xreplace(self.setting.spec.defaults).evalf()
         return (0, float(total)) if total.is_comparable else (1, 0.0)
+
+
+def _length(expressions: Iterable[sp.Expr]) -> float:
+    return sum(map(length, expressions))
 
 
 def _divides_by_sum(term: sp.Expr, system: System) -> bool:

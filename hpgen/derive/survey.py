@@ -151,9 +151,9 @@ class Survey:
             return _noted(
                 record, "With so many variables, its stability is left to the numerical eigenvalues."
             )
-        linear = Linearisation(
-            solver, solution, given, max(EFFORT - (TOTAL_WORK - self.work_left) / 3, EFFORT / 5)
-        )
+        # Little can be proved of an equilibrium that is left as its equations.
+        effort = 0 if solution.note else EFFORT - (TOTAL_WORK - self.work_left) / 3
+        linear = Linearisation(solver, solution, given, max(effort, EFFORT / 5))
         signs = linear.signs
         with limited(2 * STEP_WORK) as allowance:
             found = self._linearised(record, linear)

@@ -54,7 +54,7 @@ class Thresholds:
         if self.signs is None or not _is_strict(relation):
             return relation
         gap = item.write_out(_gap(relation))
-        if gap.has(sp.MatrixExpr, sp.Piecewise) or size(gap) > _LARGEST:
+        if size(gap) > _LARGEST or gap.has(sp.MatrixExpr, sp.Piecewise):
             return relation
         facts = (
             Fact(_gap(other), _is_strict(other)) for other in known if other.rel_op in ("<", "<=", ">", ">=")

@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from hpgen.algebra.branches import Branching
 from hpgen.algebra.calculus import derivative, split_derivative
-from hpgen.algebra.trees import symbols_of
+from hpgen.algebra.trees import replaced, symbols_of
 from hpgen.spec.record import Spec
 
 
@@ -62,4 +62,4 @@ class NamedTerms:
             held = symbols_of(part)
             return holding is None or not holding.isdisjoint(held) or held <= self.spec.defaults.keys()
 
-        return expression.replace(wanted, self.body) if self.bodies else expression
+        return replaced(expression, wanted, self.body) if self.bodies else expression
