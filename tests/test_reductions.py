@@ -78,6 +78,17 @@ def test_a_count_keeps_the_conditions_on_the_parameters_alone():
     assert [count(item, {"r": rate, "b": 1}) for rate in (0.5, 1, 2)] == [(0, 0), (0, 0), (1, 1)]
 
 
+@pytest.mark.slow
+def test_a_root_is_not_taken_to_be_positive_because_a_positive_root_would_make_it_so():
+    """With a c < h m the predator starves at any density of prey, and the quadratic's root is negative."""
+    intake = "a/(1 + h*x + w*y)"
+    equations = {"x": f"x*(r/(1 + x/K) - d - y*{intake})", "y": f"y*(c*x*{intake} - m)"}
+    values = {"K": 0.213, "a": 1.41, "c": 0.931, "d": 0.768, "h": 1.01, "m": 2.15, "r": 0.141, "w": 0.961}
+    item = derived_flow({"x": 1, "y": 1}, equations, values).equilibria[-1]
+    for changes, exists in (({}, False), ({"K": 10, "r": 3, "m": 0.2}, True)):
+        assert all(holds(item, need, values | changes) for need in item.conditions) == exists
+
+
 def test_an_allee_effect_has_at_most_two_equilibria():
     equations = {"N": "N*exp(r*(1 - N/K))*a*N/(1 + a*N)"}
     item = derived_map({"N": 3}, equations, {"r": 2, "K": 10, "a": 1}).equilibria[-1]

@@ -68,7 +68,9 @@ def generated(seed):
 @cache
 def compiled(expression):
     names = sorted(expression.free_symbols, key=str)
-    return names, sp.lambdify(names, expression.doit(), "mpmath")
+    # At a double root, rounding leaves the discriminant on either side of 0.
+    roots = {"sqrt": lambda radicand: mp.sqrt(mp.chop(radicand, TIE**1.8))}
+    return names, sp.lambdify(names, expression.doit(), [roots, "mpmath"])
 
 
 def value(expression, point):

@@ -27,13 +27,14 @@ def _taking(
     """The branch on which the target, an unknown or a term that holds it, has this value."""
     system = system.after(kind, equality(target, value)).requiring(needs)
     if target.is_Symbol:
-        return system.swapped(position).with_value(target, value, in_domain=in_domain)
+        return system.swapped(position).with_value(target, value, needs, in_domain=in_domain)
     return system.swapped(position, target - value)
 
 
 def _square_root(value: sp.Expr, system: System) -> sp.Expr:
-    parts = factors(value)
-    outside = sp.Mul(*(f ** int(count / 2) for f, count in parts.powers if system.signs(f) == POSITIVE))
+    parts, fixed = factors(value), (c for c in system.conditions if not system.holds_unknown(c.expression))
+    signs = replace(system, conditions=tuple(fixed)).signs
+    outside = sp.Mul(*(f ** int(count / 2) for f, count in parts.powers if signs(f) == POSITIVE))
     return outside * sp.sqrt(tidy(value / outside**2))
 
 
@@ -63,9 +64,9 @@ def quadratic_roots(system: System, position: int, target: sp.Expr, parts: list[
     if signs(target) != POSITIVE or signs(a) != POSITIVE:
         options = [(upper, real[:1], False), (lower, real[1:], False)]
     elif signs(c) == NEGATIVE or signs(b) <= NONNEGATIVE:
-        options = [(upper, [Condition(-c)], True)]
+        options = [(upper, [Condition(a), Condition(-c)], True)]
     else:
-        both = [Condition(-b), Condition(c)]
+        both = [Condition(a), Condition(-b), Condition(c)]
         first = (upper, [*both, real[0]], True) if signs(c) == POSITIVE else (upper, real[:1], False)
         options = [first, (lower, [*both, real[1]], True)]
     system = system.after("quadratic", equality(a * target**2 + b * target + c, sp.S.Zero))

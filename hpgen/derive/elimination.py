@@ -6,7 +6,7 @@ from contextlib import suppress
 import sympy as sp
 
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
-from hpgen.algebra.conditions import Contradiction
+from hpgen.algebra.conditions import Condition, Contradiction
 from hpgen.algebra.forms import length, tidy_coefficients
 from hpgen.algebra.signs import NEGATIVE, POSITIVE
 from hpgen.derive.lumps import lumped
@@ -105,7 +105,8 @@ def _solved_if_linear(system: System) -> System:
             rest, slope, *higher = *tidy_coefficients(system.equations[0], unknown), sp.S.Zero
             if not any(higher) and {system.signs(rest), system.signs(slope)} == {POSITIVE, NEGATIVE}:
                 solved = system.swapped(0).after("linear", equality(unknown, -rest / slope))
-                return solved.with_value(unknown, -rest / slope, in_domain=True)
+                needs = [Condition(sum(system.signs(part)) * part) for part in (rest, slope)]
+                return solved.with_value(unknown, -rest / slope, needs, in_domain=True)
     return system
 
 

@@ -1,6 +1,6 @@
 """Equilibrium equations part of the way to their solution, and the steps that led there."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -113,8 +113,13 @@ class System:
             system = system.requiring([need]) if excluded else system.assuming(need.expression)
         return system
 
-    def with_value(self, unknown: sp.Symbol, value: sp.Expr, *, in_domain: bool = False) -> "System":
-        """The unknown eliminated. `in_domain` says that the conditions make the value positive already."""
+    def with_value(
+        self, unknown: sp.Symbol, value: sp.Expr, needs: Sequence[Condition] = (), *, in_domain: bool = False
+    ) -> "System":
+        """The unknown eliminated. `in_domain` says that the `needs` alone make the value positive.
+
+        They are imposed afresh, since the other conditions may imply them only while the unknown is positive.
+        """
         if not self.alive:
             return self
         others = tuple(other for other in self.unknowns if other != unknown)
@@ -129,7 +134,7 @@ class System:
             solved = (*self.solved, (unknown, value))
             return replace(
                 self, equations=equations, unknowns=others, solved=solved, conditions=()
-            ).requiring(conditions)
+            ).requiring([*needs, *conditions])
         except ZeroDivisionError:
             return self.ended("undefined")
 
