@@ -214,10 +214,13 @@ class FaceSolver:
         return [self._finished(branch, case) if branch.alive else branch for branch in eliminate(starts)]
 
     def _best_counted(self, results: Results, start: System, case: Case) -> Results:
-        """With two unknowns, the equation in the other one may have roots that are easier to count."""
-        left = {x for item in results if isinstance(item, Solution) for x in item.system.unknowns}
-        if len(start.unknowns) == 2 and len(left) == 1 and _doubt(results):
-            for other in (x for x in start.unknowns if x not in left):
+        """The roots may be easier to count in another unknown. With three, only a hard case is tried."""
+        systems = [item.system for item in results if isinstance(item, Solution)]
+        left = {x for system in systems for x in system.unknowns}
+        hard = not all(e.is_rational_function(*left) for system in systems for e in system.equations)
+        wanted = 1 if len(start.unknowns) == 2 else doubt(None)
+        for other in reversed(start.unknowns) if len(left) == 1 and len(start.unknowns) <= 2 + hard else ():
+            if other not in left and _doubt(results) >= wanted:
                 with suppress(OutOfWork, TooLarge), limited(_FOR_THE_OTHER_UNKNOWN):
                     results = min(results, self._results([replace(start, spared=other)], case), key=_doubt)
         return results

@@ -36,6 +36,7 @@ class Linearisation:
         self, face: FaceSolver, solution: Solution, given: Sequence[Condition] = (), work: float = EFFORT
     ) -> None:
         self.effort = Effort(work, _EFFORT_AT_ONCE)
+        self._quick = Effort(work / 5, _EFFORT_AT_ONCE / 5)
         self.face, self.solution, self.setting = face, solution, face.setting
         self.variables = [self.setting.spec.state[k] for k in face.reduction.kept]
         """Those of the Jacobians' rows and columns."""
@@ -136,10 +137,20 @@ class Linearisation:
         return None
 
     def sign(self, expression: sp.Expr) -> Sign:
-        found = self.effort(lambda: self.signs(expression), ANY)
-        if len(found) > 1 and not symbols_of(expression).isdisjoint(self.face.present):
+        held, found = not symbols_of(expression).isdisjoint(self.face.present), ANY
+        if not self.solution.system.unknowns:
+            # Multiplying out is cheap, so it is tried even when shortening has used up the effort.
+            found = self._quick(lambda: self._sign_in_parameters(expression), ANY)
+        if len(found) > 1:
+            found &= self.effort(lambda: self.signs(expression), ANY)
+        if len(found) > 1 and held:
             found &= self.effort(lambda: self._sign_by_equations(expression), ANY)
         return found or ANY
+
+    def _sign_in_parameters(self, expression: sp.Expr) -> Sign:
+        with suppress(ZeroDivisionError):
+            return self.signs(substitute(self.setting.named.expand(expression), self.closed))
+        return ANY
 
     def _sign_by_equations(self, expression: sp.Expr) -> Sign:
         found, full = ANY, self.substituted(expression)
