@@ -137,8 +137,10 @@ def test_a_package_and_its_cache_move_to_a_processor_with_narrower_vectors(tmp_p
     need("qemu-x86_64")
     copy_of("generated/allee", tmp_path / "allee")
     script = "import allee; print(allee.simulate(20)['H'][-1])"
+    # A host may force numpy's BLAS to use instructions that the emulated processor lacks.
+    environment = {"HPGEN_CACHE": str(tmp_path / "cache"), "OPENBLAS_CORETYPE": "Nehalem"}
     for under in ([], ["qemu-x86_64", "-cpu", "Nehalem"]):
-        done = python("-c", script, cwd=tmp_path, under=under, HPGEN_CACHE=str(tmp_path / "cache"))
+        done = python("-c", script, cwd=tmp_path, under=under, **environment)
         assert done.returncode == 0, done.stderr
         assert float(done.stdout) == pytest.approx(REFERENCE["allee"]["orbit"]["state"]["H"], rel=1e-12)
 
