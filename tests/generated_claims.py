@@ -54,7 +54,8 @@ def bisected(function, low, high):
 
 def roots(function):
     """The positive ones: where it changes sign on a grid, or where its one peak reaches 0."""
-    grid = [mp.exp(mp.sinh(k / 4)) for k in range(-23, 26)]
+    # The grid avoids 1, which may be a capacity, and so a point where a density on the curve is 0.
+    grid = [mp.exp(mp.sinh((k + 0.01) / 4)) for k in range(-23, 26)]
     values = {s: function(s) for s in grid}
     if (peak := max(values, key=values.get)) not in (min(grid), max(grid)) and sign(values[peak]) < 0:
         around = max(s for s in grid if s < peak), min(s for s in grid if s > peak)
