@@ -11,7 +11,7 @@ from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.rewriting import exponential, logarithm, power
 from hpgen.algebra.series import NoSeries, expansion
-from hpgen.algebra.signs import NEGATIVE, POSITIVE, Signs
+from hpgen.algebra.signs import STRICT, Signs
 from hpgen.algebra.trees import symbols_of
 
 Scale = tuple[sp.Expr, ...]
@@ -46,7 +46,7 @@ class _Leading:
         self.symbol, self.direction, self.signs = symbol, -1 if to_zero else 1, signs
 
     def side(self, value: sp.Expr) -> int:
-        if (sign := self.signs(value)) not in (POSITIVE, NEGATIVE):
+        if (sign := self.signs(value)) not in STRICT:
             raise NoLimit
         return sum(sign)
 

@@ -11,7 +11,7 @@ from hpgen.algebra.calculus import derivative
 from hpgen.algebra.forms import length, shortest, tidy
 from hpgen.algebra.functions import logarithm_base
 from hpgen.algebra.polynomials import factors, is_exponential
-from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, POSITIVE, ZERO, Fact, Signs
+from hpgen.algebra.signs import ANY, NONNEGATIVE, POSITIVE, STRICT, ZERO, Fact, Signs
 from hpgen.algebra.trees import by_name, symbols_of
 
 _ALLOWED = {">": POSITIVE, ">=": NONNEGATIVE, "!=": ANY - ZERO, "==": ZERO}
@@ -113,7 +113,7 @@ def _without_known_factors(condition: Condition, signs: Signs) -> list[Condition
     pending = list(parts.powers)
     while pending:
         factor, count = pending.pop(0)
-        if (sign := signs(factor)) in (POSITIVE, NEGATIVE):
+        if (sign := signs(factor)) in STRICT:
             direction *= sum(sign) ** abs(count)
         elif (simpler := same_sign(factor, signs)) is not None:
             inner = factors(simpler)

@@ -81,6 +81,12 @@ def characteristic_matrix(
     ]
 
 
+def characteristic_polynomial(
+    matrices: Sequence[Rows], eigenvalue: sp.Expr, weights: Sequence[sp.Expr] = (sp.S.One,)
+) -> sp.Expr:
+    return determinant(characteristic_matrix(matrices, eigenvalue, weights))
+
+
 def reachable(matrices: Sequence[Rows]) -> list[set[int]]:
     """For each variable, those that it depends on, directly or not, and itself."""
     size = range(len(matrices[0]))

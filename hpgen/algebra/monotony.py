@@ -6,10 +6,9 @@ from itertools import combinations
 import sympy as sp
 
 from hpgen.algebra.calculus import derivative
-from hpgen.algebra.signs import ANY, NEGATIVE, POSITIVE, Fact, Signs, multiplied
+from hpgen.algebra.signs import ANY, POSITIVE, STRICT, Fact, Signs, multiplied
 from hpgen.algebra.trees import symbols_of
 
-_STRICT = POSITIVE, NEGATIVE
 _MOST_FACTORS = 5
 
 
@@ -18,14 +17,10 @@ def trend(expression: sp.Expr, symbol: sp.Symbol, signs: Signs) -> frozenset[int
     parts = [part for part in expression.args if symbol in symbols_of(part)]
     if expression.is_Add:
         first = trend(parts[0], symbol, signs) if parts else ANY
-        if len(parts) == 1 or (first in _STRICT and all(trend(p, symbol, signs) == first for p in parts[1:])):
+        if len(parts) == 1 or (first in STRICT and all(trend(p, symbol, signs) == first for p in parts[1:])):
             return first
-    if (
-        expression.is_Mul
-        and len(parts) <= _MOST_FACTORS
-        and all(signs(p) in _STRICT for p in expression.args)
-    ):
-        for side in _STRICT if parts else ():
+    if expression.is_Mul and len(parts) <= _MOST_FACTORS and all(signs(p) in STRICT for p in expression.args):
+        for side in STRICT if parts else ():
             if _sizes_move(parts, side, symbol, signs):
                 return multiplied([side, *map(signs, expression.args)])
     return _slope_sign(expression, symbol, signs)
@@ -59,7 +54,7 @@ def _bernoulli(expression: sp.Expr, symbol: sp.Symbol, signs: Signs) -> Iterator
     for power in sorted(expression.atoms(sp.Pow), key=sp.default_sort_key):
         base, count = power.args
         varies = not count.is_Integer and symbol in symbols_of(base)
-        if varies and signs(base) == POSITIVE and (side := signs(count)) in _STRICT:
+        if varies and signs(base) == POSITIVE and (side := signs(count)) in STRICT:
             size, strict = sum(side) * count, signs.is_nonzero(base - 1)
             yield Fact(base**size - 1 - size * (1 - 1 / base), strict)
             yield Fact(base**-size - 1 + size * (base - 1), strict)

@@ -121,7 +121,7 @@ class Ring:
     def _term(self, powers: tuple[int, ...], number: int) -> sp.Expr:
         if (key := (powers, number)) not in self._terms:
             pairs = ((g, int(power)) for g, power in zip(self.generators, powers, strict=True) if power)
-            self._terms[key] = _product(number, tuple(pairs))
+            self._terms[key] = _monomial(number, tuple(pairs))
         return self._terms[key]
 
     def used(self, polynomial: Polynomial) -> list[int]:
@@ -146,7 +146,7 @@ class Ring:
 
 
 @lru_cache(100_000)
-def _product(number: int, powers: tuple[tuple[sp.Expr, int], ...]) -> sp.Expr:
+def _monomial(number: int, powers: tuple[tuple[sp.Expr, int], ...]) -> sp.Expr:
     """Rings come and go, but the same terms keep coming back."""
     return sp.Mul(number, *(generator**count for generator, count in powers))
 

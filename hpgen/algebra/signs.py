@@ -24,6 +24,7 @@ Sign = frozenset[int]
 
 POSITIVE, NEGATIVE, ZERO = frozenset([1]), frozenset([-1]), frozenset([0])
 NONNEGATIVE, NONPOSITIVE, ANY = POSITIVE | ZERO, NEGATIVE | ZERO, frozenset([-1, 0, 1])
+STRICT = POSITIVE, NEGATIVE
 _OF_DOMAIN = {"positive": POSITIVE, "nonnegative": NONNEGATIVE, "real": ANY}
 _DEPTH = 3
 _MAX_CHANGES = 40
@@ -209,7 +210,7 @@ class _Prover:
         found = self.evident(target, signs)
         for fact, strict in facts if len(found) > 1 else ():
             quotient, remainder = divmod(fact, target)
-            if remainder.is_zero() and (side := self.evident(quotient, signs)) in (POSITIVE, NEGATIVE):
+            if remainder.is_zero() and (side := self.evident(quotient, signs)) in STRICT:
                 found &= side if strict else side | ZERO
         if len(found) == 1 or not depth:
             return found

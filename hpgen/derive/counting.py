@@ -16,14 +16,13 @@ from hpgen.algebra.forms import length, tidy, tidy_coefficients
 from hpgen.algebra.monotony import trend
 from hpgen.algebra.polynomials import Ring, factors, is_exponential
 from hpgen.algebra.rewriting import logarithm, substitute
-from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, Sign, Signs
+from hpgen.algebra.signs import ANY, NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE, STRICT, Sign, Signs
 from hpgen.algebra.trees import symbols_of
 from hpgen.derive.faces import where_defined
 from hpgen.derive.system import System
 
 _WORK = 60_000
 _MAX_DEGREE = 7
-_STRICT = POSITIVE, NEGATIVE
 _MAX_SIMPLIFIED, _MAX_THRESHOLD = 70, 300
 
 
@@ -130,12 +129,12 @@ class _Counter:
         for term, rest, slope in self._solved(self.equation):
             with suppress(TooLarge, ZeroDivisionError):
                 ring = Ring([expression, term, root := -rest / slope])
-                if self.signs(slope) in _STRICT and term in ring.index:
+                if self.signs(slope) in STRICT and term in ring.index:
                     value = ring.quotient(root)
                     parts = [ring.replaced(p, ring.index[term], value) for p in ring.quotient(expression)]
                     top, bottom = (ring.expression(a) / ring.expression(b) for a, b in parts)
                     yield top / bottom
-                elif self.signs(term) in _STRICT and self.signs(ratio := tidy(expression / slope)) in _STRICT:
+                elif self.signs(term) in STRICT and self.signs(ratio := tidy(expression / slope)) in STRICT:
                     yield -ratio * rest / term
 
     def _narrows_roots(self, condition: Condition) -> bool:
@@ -211,7 +210,7 @@ class _Counter:
     def _splits(self, form: sp.Expr) -> Iterator[tuple[sp.Expr, sp.Expr]]:
         """Pairs whose sum is 0 where the form is: by the signs of its terms, and by each linear term."""
         terms = sp.Add.make_args(form)
-        for side in _STRICT:
+        for side in STRICT:
             if (chosen := sp.Add(*(term for term in terms if self.signs(term) == side))) not in (0, form):
                 yield chosen, form - chosen
         for term, rest, slope in self._solved(form):
@@ -227,7 +226,7 @@ class _Counter:
     def _quotients(self, first: sp.Expr, second: sp.Expr) -> Iterator[sp.Expr]:
         """Their sum, divided by all of the first but one factor, or by all of it."""
         parts = sp.Mul.make_args(tidy(first))
-        doubtful = [factor for factor in parts if self.signs(factor) not in _STRICT]
+        doubtful = [factor for factor in parts if self.signs(factor) not in STRICT]
         exponentials = [factor for factor in parts if is_exponential(factor) and self._holds_unknown(factor)]
         for kept in [sp.Mul(*doubtful)] if doubtful else [sp.S.One, *exponentials]:
             yield kept + tidy(second * kept / sp.Mul(*parts))
@@ -235,10 +234,10 @@ class _Counter:
     def _by_ends(self, function: sp.Expr, bounded: bool) -> Iterator[Tally]:
         """`bounded` says that end values alone would add nothing to what is known."""
         slope = self.effort(partial(trend, function, self.unknown, self.signs), ANY)
-        turns = 0 if slope in _STRICT else self._turns(function)
+        turns = 0 if slope in STRICT else self._turns(function)
         if turns is None and (bounded or not self.exact):
             return
-        method = "monotony" if slope in _STRICT else "ends" if turns is None else "rolle"
+        method = "monotony" if slope in STRICT else "ends" if turns is None else "rolle"
         most = None if turns is None else turns + 1
         try:
             first, last = self._limit(function, self.low, 1), self._limit(function, self.high, -1)
@@ -248,7 +247,7 @@ class _Counter:
             return
         ends = (self.low, first), (self.high, last)
         first, last = (sp.sign(value) if value.is_infinite else value for value in (first, last))
-        if slope in _STRICT:
+        if slope in STRICT:
             needs = [Condition(-sum(slope) * first), Condition(sum(slope) * last)]
             yield Tally(self._cases([(needs, 1, 1)]), method, function, ends)
         else:
@@ -285,9 +284,9 @@ class _Counter:
             moved = sp.Add(*(part * top**k * bottom ** (degree - k) for k, part in enumerate(parts)))
             parts = tidy_coefficients(moved, u)
         signs = self.outer.given(facts_of(room))
-        if signs(parts[-1]) not in (POSITIVE, NEGATIVE):
+        if signs(parts[-1]) not in STRICT:
             parts = parts[::-1]
-        if (leading := signs(parts[-1])) not in (POSITIVE, NEGATIVE):
+        if (leading := signs(parts[-1])) not in STRICT:
             if any(map(signs.is_nonzero, parts)):
                 yield Tally((((), 0, degree),), "descartes")
             return

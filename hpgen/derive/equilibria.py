@@ -218,8 +218,10 @@ class FaceSolver:
         systems = [item.system for item in results if isinstance(item, Solution)]
         left = {x for system in systems for x in system.unknowns}
         hard = not all(e.is_rational_function(*left) for system in systems for e in system.equations)
+        if len(left) != 1 or len(start.unknowns) > (3 if hard else 2):
+            return results
         wanted = 1 if len(start.unknowns) == 2 else doubt(None)
-        for other in reversed(start.unknowns) if len(left) == 1 and len(start.unknowns) <= 2 + hard else ():
+        for other in reversed(start.unknowns):
             if other not in left and _doubt(results) >= wanted:
                 with suppress(OutOfWork, TooLarge), limited(_FOR_THE_OTHER_UNKNOWN):
                     results = min(results, self._results([replace(start, spared=other)], case), key=_doubt)

@@ -12,7 +12,7 @@ from hpgen.algebra.conditions import Condition, Contradiction, facts_of, reduced
 from hpgen.algebra.forms import factored_size, length, shortest, tidy
 from hpgen.algebra.polynomials import Quotient, Ring, factors, is_zero, lowest, times
 from hpgen.algebra.rewriting import substitute
-from hpgen.algebra.signs import ANY, NEGATIVE, POSITIVE, Sign
+from hpgen.algebra.signs import ANY, STRICT, Sign
 from hpgen.algebra.trees import size, symbols_of
 from hpgen.derive.equilibria import FaceSolver, Solution
 from hpgen.derive.faces import NoValue, comparisons, open_powers
@@ -203,7 +203,7 @@ class Linearisation:
             polynomial = ring.quotient(equation)[0]
             for index in (k for k, degree in enumerate(polynomial.degrees()) if degree == 1):
                 slope, rest = divmod(polynomial, ring.variables[index])
-                if self.signs(ring.expression(slope)) in (POSITIVE, NEGATIVE):
+                if self.signs(ring.expression(slope)) in STRICT:
                     rules.append((index, (-rest, slope)))
         return rules
 

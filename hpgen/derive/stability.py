@@ -13,8 +13,8 @@ from hpgen.algebra.criteria import MAX_DEGREE, hurwitz, jury
 from hpgen.algebra.determinants import (
     Rows,
     characteristic_matrix,
+    characteristic_polynomial,
     coefficients,
-    determinant,
     diagonal_blocks,
     submatrices,
 )
@@ -273,9 +273,7 @@ class Stability:
             else [sp.S.One] * len(matrices)
         )
         try:
-            found = coefficients(
-                determinant(characteristic_matrix(matrices, eigenvalue, weights)), eigenvalue
-            )
+            found = coefficients(characteristic_polynomial(matrices, eigenvalue, weights), eigenvalue)
         except TooLarge:
             total = sum(map(sp.ImmutableMatrix, matrices[1:]), sp.ImmutableMatrix(matrices[0]))
             return self._by_traces(enlarged(matrices, self.generations)[0] if self.spec.discrete else total)
@@ -311,7 +309,7 @@ class Stability:
             [sp.Symbol(f"lag {k}") for k in range(1, len(matrices))],
         )
         try:
-            whole = determinant(characteristic_matrix(matrices, eigenvalue, [sp.S.One, *marks]))
+            whole = characteristic_polynomial(matrices, eigenvalue, [sp.S.One, *marks])
         except TooLarge:
             bars = sp.Determinant(sp.ImmutableMatrix(characteristic_matrix(matrices, eigenvalue, weights)))
             return bars, self._coefficients(matrices), []

@@ -7,7 +7,14 @@ from itertools import product
 import sympy as sp
 
 from hpgen.algebra.budget import TooLarge
-from hpgen.algebra.determinants import Rows, characteristic_matrix, coefficients, determinant, submatrices
+from hpgen.algebra.determinants import (
+    Rows,
+    characteristic_matrix,
+    characteristic_polynomial,
+    coefficients,
+    determinant,
+    submatrices,
+)
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import Ring, factorise
 from hpgen.algebra.signs import ANY, POSITIVE, ZERO, Sign
@@ -20,7 +27,7 @@ def polynomial_factors(rows: Rows, eigenvalue: sp.Symbol, write_out: Written) ->
     """Of the characteristic polynomial, each from its leading 1. Empty if it does not split."""
     with suppress(TooLarge):
         if len(rows) <= _MAX_FACTORED:
-            whole = write_out(determinant(characteristic_matrix([rows], eigenvalue, [sp.S.One])))
+            whole = write_out(characteristic_polynomial([rows], eigenvalue))
             ring = Ring([whole])
             powers = factorise(ring.quotient(whole)[0], ring.one)[1]
             parts = [
@@ -34,7 +41,7 @@ def polynomial_factors(rows: Rows, eigenvalue: sp.Symbol, write_out: Written) ->
 def remaining_factor(rows: Rows, linear: Sequence[Sequence[sp.Expr]]) -> list[sp.Expr]:
     """The characteristic polynomial without these factors, by Horner's rule, which keeps entries' names."""
     eigenvalue = sp.Dummy()
-    whole = coefficients(determinant(characteristic_matrix([rows], eigenvalue, [sp.S.One])), eigenvalue)
+    whole = coefficients(characteristic_polynomial([rows], eigenvalue), eigenvalue)
     a = [whole.get(k, sp.S.Zero) for k in range(len(rows), -1, -1)]
     for _, shift in linear:
         for k in range(1, len(a) - 1):

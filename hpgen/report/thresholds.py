@@ -9,7 +9,7 @@ import sympy as sp
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.conditions import Condition, Contradiction, reduced
 from hpgen.algebra.functions import UnknownFunction
-from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, POSITIVE, Fact, Signs
+from hpgen.algebra.signs import NONNEGATIVE, POSITIVE, STRICT, Fact, Signs
 from hpgen.algebra.trees import size, symbols_of
 from hpgen.derive.records import Criterion, Relations, SymbolicEquilibrium
 
@@ -86,7 +86,7 @@ def _is_equivalent(gap: sp.Expr, excess: sp.Expr, signs: Signs) -> bool:
     """Whether they have the same sign, since their ratio is positive and finite."""
 
     def forms(expression: sp.Expr) -> list[sp.Expr]:
-        if signs(expression) in (POSITIVE, NEGATIVE):
+        if signs(expression) in STRICT:
             return []
         plain = expression.has(sp.exp, sp.log) or any(not p.exp.is_Integer for p in expression.atoms(sp.Pow))
         simpler = reduced(Condition(expression), signs) if plain else []

@@ -47,7 +47,8 @@ class Compartments:
             for group in sorted(reach, key=lambda g: len(reach[g])):
                 if reach[group].isdisjoint(barred) and not any(lower < reach[group] for lower in lasting):
                     role = self._role(splits[group], reach[group])
-                    lasting += [reach[group]] * bool(role)
+                    if role:
+                        lasting.append(reach[group])
                     if role == "host":
                         self.hosts.append(group)
                     elif role:

@@ -8,20 +8,25 @@ from math import gcd
 import sympy as sp
 
 from hpgen.algebra.budget import TooLarge, spend
-from hpgen.algebra.determinants import Rows, characteristic_matrix, coefficients, determinant
+from hpgen.algebra.determinants import (
+    Rows,
+    characteristic_polynomial,
+    coefficients,
+)
 from hpgen.algebra.forms import length, tidy
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.probe import DoubleProbe, Undefined
+from hpgen.algebra.trees import replaced
 
 spectral_radius = sp.Function("spectral_radius")
 """Of one matrix, or with two, of the first times the inverse of the second."""
 _LONGEST = 300
 
 
-def neat(expression: sp.Expr) -> sp.Expr:
-    """The modeller's own grouping stays, unless another is much shorter."""
+def neat(expression: sp.Expr, share: float = 0.85) -> sp.Expr:
+    """The modeller's own grouping stays, unless another has less than this share of its length."""
     other = tidy(expression)
-    return other if length(other) < 0.85 * length(expression) else expression
+    return other if length(other) < share * length(expression) else expression
 
 
 def upright(expression: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
@@ -38,7 +43,7 @@ def upright(expression: sp.Expr, typical: Mapping[sp.Symbol, sp.Expr]) -> sp.Exp
         return sp.Mul(*factors)
 
     with suppress(Undefined):
-        return expression.replace(lambda part: part.is_Mul, turned)
+        return replaced(expression, lambda part: part.is_Mul, turned)
     return expression
 
 
@@ -99,13 +104,11 @@ def _characteristic(block: Rows) -> dict[int, sp.Expr]:
     names = _names(entry for row in block for entry in row if entry != 0)
     x = sp.Symbol("the eigenvalue")
     named = [[names.get(entry, entry) for entry in row] for row in block]
-    found = coefficients(determinant(characteristic_matrix([named], x, [sp.S.One])), x)
+    found = coefficients(characteristic_polynomial([named], x), x)
     meanings = {name: entry for entry, name in names.items()}
     parts = {len(block) - n: [-t.xreplace(meanings) for t in sp.Add.make_args(c)] for n, c in found.items()}
     return {k: _summed(terms) for k, terms in parts.items() if k and not is_zero(sp.Add(*terms))}
 
 
 def _summed(terms: Iterable[sp.Expr]) -> sp.Expr:
-    apart = sp.Add(*map(neat, terms))
-    together = tidy(apart)
-    return together if length(together) < 0.7 * length(apart) else apart
+    return neat(sp.Add(*map(neat, terms)), share=0.7)
