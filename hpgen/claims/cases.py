@@ -11,7 +11,7 @@ from hpgen.claims.implications import Implication, of_all, of_orbits, of_subject
 from hpgen.claims.invariance import of_invariance
 from hpgen.claims.places import Untestable
 from hpgen.claims.values import in_exponents, is_substitutable, with_values
-from hpgen.derive.equilibria import Setting
+from hpgen.derive.setting import Setting
 from hpgen.spec.claims import (
     ALWAYS,
     DOMINANT,

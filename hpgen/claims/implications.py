@@ -15,8 +15,8 @@ from hpgen.claims.logic import entails
 from hpgen.claims.places import ZERO, Place, TraceDeterminantPlace, Untestable, minor_sums, positive
 from hpgen.claims.regularity import defined
 from hpgen.claims.values import in_exponents
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import resolved
+from hpgen.derive.setting import Setting
 from hpgen.spec.claims import (
     ALWAYS,
     DETERMINANT,

@@ -14,7 +14,7 @@ from hpgen.claims.implications import NEVER, Implication, of_orbits
 from hpgen.claims.logic import entails
 from hpgen.claims.places import ZERO, Place, positive
 from hpgen.claims.regularity import defined, lipschitz
-from hpgen.derive.equilibria import Setting
+from hpgen.derive.setting import Setting
 from hpgen.spec.claims import ALWAYS, Claim, Compare, Formula, Junction, both, mapped, symbols_in
 from hpgen.spec.record import TIME
 

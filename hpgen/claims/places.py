@@ -16,8 +16,8 @@ from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.rewriting import substitute
 from hpgen.algebra.signs import ANY
 from hpgen.claims.regularity import defined, lipschitz, off_switches, real_powers
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons, resolved
+from hpgen.derive.setting import Setting
 from hpgen.derive.sliding import Slide, slides
 from hpgen.spec.claims import DETERMINANT, TRACE, Compare, Formula, Junction, Subject, both, entry, mapped
 from hpgen.spec.claims import comparisons as comparisons_in

@@ -8,8 +8,8 @@ import sympy as sp
 
 from hpgen.algebra.conditions import Condition
 from hpgen.claims.places import Untestable
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue
+from hpgen.derive.setting import Setting
 from hpgen.spec.record import Spec
 
 _SHORT_EXPONENT = 1000

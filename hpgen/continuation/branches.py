@@ -98,7 +98,7 @@ def gaps_of(found: Exploration) -> list[str]:
 def gaps_on_switches(kernels: Kernels, spec: Callable[[], "Spec"]) -> list[str]:
     if kernels.description.discrete or not kernels.description.piecewise:
         return []
-    from hpgen.derive.equilibria import Setting
+    from hpgen.derive.setting import Setting
     from hpgen.derive.sliding import may_slide
 
     return [_SWITCH] * may_slide(Setting(spec()))

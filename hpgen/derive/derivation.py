@@ -7,9 +7,9 @@ import sympy as sp
 from hpgen.algebra.branches import in_sympy
 from hpgen.algebra.calculus import jacobian
 from hpgen.algebra.determinants import characteristic_matrix, coefficients, determinant_or_bars
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.levels import on_level
 from hpgen.derive.records import Face, SymbolicEquilibrium
+from hpgen.derive.setting import Setting
 from hpgen.derive.stability import Notation
 from hpgen.derive.survey import Survey
 from hpgen.runtime.shared_help import with_shared_help

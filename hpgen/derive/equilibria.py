@@ -1,9 +1,8 @@
 """Every face of the state space: solved, shown to be empty, or stated by its equations."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations
 
 import sympy as sp
 from sympy.core.function import AppliedUndef
@@ -16,102 +15,34 @@ from hpgen.algebra.conditions import (
     facts_of,
     reduced,
     simplified,
-    without_equalities,
 )
 from hpgen.algebra.forms import collected, length, tidy, tidy_coefficients
 from hpgen.algebra.functions import logarithm_base
-from hpgen.algebra.limits import Limits
-from hpgen.algebra.polynomials import Ring, by_powers, factors, is_zero
+from hpgen.algebra.polynomials import Ring, by_powers, factors
 from hpgen.algebra.rewriting import substitute
-from hpgen.algebra.signs import POSITIVE, Fact, Signs
-from hpgen.algebra.trees import by_name, symbols_of
+from hpgen.algebra.signs import POSITIVE
+from hpgen.algebra.trees import symbols_of
 from hpgen.derive.counting import Tally, doubt, tally
 from hpgen.derive.elimination import eliminate, unsolved
 from hpgen.derive.faces import (
     Case,
     NoValue,
-    Restriction,
     by_bases,
     cases,
-    comparisons,
     open_powers,
     resolved,
     where_defined,
 )
-from hpgen.derive.levels import Reduction, Totals
-from hpgen.derive.naming import AUXILIARY, Letters
+from hpgen.derive.levels import Reduction
 from hpgen.derive.reductions import by_force, by_symmetry, by_total
+from hpgen.derive.setting import Setting
 from hpgen.derive.system import System, equality, vanishing
 from hpgen.derive.witness import Point, find_witnesses, satisfied
-from hpgen.spec.named import NamedTerms
-from hpgen.spec.record import TIME, Spec
+from hpgen.spec.record import TIME
 
-_ALL_FACES_UP_TO = 10
 _MOST_WITNESSED = 24
 _SHORT_COORDINATE = 22
-_MOST_AT_A_SWITCH = 5
 _BEFORE_SYMMETRY, _FOR_THE_OTHER_UNKNOWN = 40_000, 80_000
-
-
-class Setting:
-    """What the derivations of one model share. `known` has the values of parameters that are given.
-
-    The results hold where the `assumed` conditions do. Numerical work leaves out those of the spec.
-    """
-
-    def __init__(
-        self,
-        spec: Spec,
-        known: Mapping[sp.Symbol, sp.Expr] | None = None,
-        totals: Totals | None = None,
-        assumed: Sequence[Condition] = (),
-    ) -> None:
-        self.totals = totals or {}
-        self.spec, self.named, self.known = spec, NamedTerms(spec), known or {}
-        self.steady = {delay.symbol: delay.variable for delay in spec.delays}
-        self.limits = Limits(spec.domains, [*spec.state, *self.steady])
-        self.vanishing = [variable for variable in spec.state if spec.domains[variable] == "nonnegative"]
-        inside = dict.fromkeys(
-            [s for s in (*spec.state, *self.steady) if spec.domains[s] == "nonnegative"], "positive"
-        )
-        signs = Signs(spec.domains | inside, self.named.expand)
-        self.pinned, self.assumed = without_equalities(assumed, signs)
-        unequal = (factors(item.expression).powers for item in self.assumed if item.relation == "!=")
-        nonzero = frozenset(side * f for powers in unequal for f, _ in powers for side in (1, -1))
-        self.signs = Signs(signs.domains, signs.expand, tuple(facts_of(self.assumed)), nonzero)
-        self.auxiliary = sp.Symbol(Letters.free_of(spec).take(*AUXILIARY))
-        """The name of a further unknown that the spec has none for."""
-        written_out = tuple(equation.xreplace(self.pinned) for equation in spec.skeleton)
-        self.forms = list(dict.fromkeys([written_out, *([] if self.pinned else [self.named.skeleton])]))
-        """The equations written out, and then with named terms if there are any."""
-        self.still = [[equation.xreplace(self.steady) for equation in form] for form in self.forms]
-
-    def absences(self) -> Iterator[frozenset[sp.Symbol]]:
-        """From the emptiest face to the interior. With very many, those in between are left out."""
-        count = len(self.vanishing)
-        for size in range(count + 1) if count <= _ALL_FACES_UP_TO else (0, 1, count):
-            for present in combinations(self.vanishing, size):
-                yield frozenset(self.vanishing) - set(present)
-
-    def restriction(self, absent: frozenset[sp.Symbol], given: Sequence[Condition] = ()) -> Restriction:
-        equal = [item.expression for item in given if item.relation == "=="]
-        signs = self.signs.given([*facts_of(given), *(Fact(s * e, False) for e in equal for s in (1, -1))])
-        return Restriction(absent, self.named, self.limits, signs, self.known)
-
-    def near_face(self, equation: sp.Expr, absent: frozenset[sp.Symbol]) -> sp.Expr:
-        """Without the branches that the domains decide, unless it jumps to them as an absent one appears."""
-        inside = resolved(equation, {}, self.signs)
-        missing = absent | {past for past, variable in self.steady.items() if variable in absent}
-        gaps = (gap for gap, _ in comparisons([equation], list(missing)) if inside != equation)
-        held = by_name(missing & frozenset().union(*map(symbols_of, gaps)))
-        edges = (frozenset(zeros) for size in range(len(held)) for zeros in combinations(held, size + 1))
-        with suppress(NoValue):
-            if len(held) <= _MOST_AT_A_SWITCH and all(
-                is_zero(resolved(edge(equation) - edge(inside), {}, self.signs))
-                for edge in map(self.restriction, edges)
-            ):
-                return inside
-        return equation
 
 
 @dataclass(frozen=True)

@@ -18,8 +18,8 @@ from hpgen.algebra.conditions import Condition, facts_of, same_sign
 from hpgen.algebra.polynomials import factors, is_zero
 from hpgen.algebra.signs import ANY, NEGATIVE, NONPOSITIVE, POSITIVE
 from hpgen.algebra.trees import symbols_of
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue
+from hpgen.derive.setting import Setting
 
 Sides = Mapping[sp.Expr, int]
 """The sign of each surface's function, which is 0 on the surface."""

@@ -13,13 +13,14 @@ from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.conditions import Condition, facts_of
 from hpgen.algebra.determinants import Rows
 from hpgen.algebra.trees import symbols_of
-from hpgen.derive.equilibria import FaceSolver, Setting, Solution, readable_equation
+from hpgen.derive.equilibria import FaceSolver, Solution, readable_equation
 from hpgen.derive.faces import NoValue
 from hpgen.derive.fluctuations import fluctuations
 from hpgen.derive.levels import noise_conserves
 from hpgen.derive.linearisation import EFFORT, Linearisation
 from hpgen.derive.naming import Names
 from hpgen.derive.records import Count, DeadEnd, Face, Relations, SymbolicEquilibrium
+from hpgen.derive.setting import Setting
 from hpgen.derive.sliding import slides
 from hpgen.derive.stability import Notation, Stability, enlarged, is_crowded, named_entries, overall
 from hpgen.derive.system import System, vanishing

@@ -74,7 +74,7 @@ def resting_on_switches(
     """The equilibria that Newton's method cannot reach, and their spectra; None if faces are too many."""
     if field.model.discrete or not field.model.piecewise:
         return [], {}
-    from hpgen.derive.equilibria import Setting
+    from hpgen.derive.setting import Setting
     from hpgen.derive.sliding import has_a_where
     from hpgen.equilibria.proof import Proof
 

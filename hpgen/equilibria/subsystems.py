@@ -25,8 +25,8 @@ from hpgen.algebra.probe import DoubleProbe, Undefined
 from hpgen.algebra.removable import cancelled_forms, with_shares
 from hpgen.algebra.signs import Signs
 from hpgen.algebra.trees import merge_powers, symbols_of
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, cases, resolved, where_defined
+from hpgen.derive.setting import Setting
 from hpgen.derive.sliding import Slide, slides
 from hpgen.derive.tangents import slopes_on_face
 from hpgen.derive.totals import Conserved, dependent

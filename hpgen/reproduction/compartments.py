@@ -12,8 +12,9 @@ import sympy as sp
 
 from hpgen.algebra.functions import PRECISE
 from hpgen.algebra.probe import Probe, Undefined
-from hpgen.derive.equilibria import FaceSolver, Setting
+from hpgen.derive.equilibria import FaceSolver
 from hpgen.derive.faces import NoValue
+from hpgen.derive.setting import Setting
 from hpgen.errors import InputError
 from hpgen.reproduction.split import Split
 from hpgen.reproduction.terms import Variables, is_zero_without

@@ -18,8 +18,8 @@ from hpgen.algebra.determinants import Rows, diagonal_blocks, submatrices
 from hpgen.algebra.forms import length
 from hpgen.algebra.polynomials import is_zero
 from hpgen.algebra.trees import symbols_of
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, comparisons
+from hpgen.derive.setting import Setting
 from hpgen.derive.survey import TOTAL_WORK
 from hpgen.errors import InputError
 from hpgen.reproduction.compartments import Compartments, Group, spelled

@@ -14,8 +14,8 @@ from hpgen.algebra.calculus import derivative
 from hpgen.algebra.determinants import reachable
 from hpgen.algebra.signs import NEGATIVE, NONNEGATIVE, NONPOSITIVE, POSITIVE
 from hpgen.algebra.trees import symbols_of
-from hpgen.derive.equilibria import Setting
 from hpgen.derive.faces import NoValue, resolved
+from hpgen.derive.setting import Setting
 from hpgen.reproduction.terms import (
     Variables,
     is_remainder,

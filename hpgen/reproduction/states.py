@@ -9,10 +9,11 @@ import sympy as sp
 
 from hpgen.algebra.budget import OutOfWork, TooLarge, limited
 from hpgen.algebra.polynomials import is_zero
-from hpgen.derive.equilibria import FaceSolver, Setting
+from hpgen.derive.equilibria import FaceSolver
 from hpgen.derive.faces import NoValue
 from hpgen.derive.levels import on_level
 from hpgen.derive.naming import Letters
+from hpgen.derive.setting import Setting
 from hpgen.derive.survey import STEP_WORK
 from hpgen.derive.totals import Conserved, conserved
 from hpgen.reproduction.compartments import Compartments, Group
